@@ -1,0 +1,1 @@
+"""The physical model: component curves, hourly dispatch and battery ageing."""
