@@ -1,0 +1,1 @@
+"""Figures. Nothing in the core imports this package."""

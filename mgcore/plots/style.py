@@ -1,0 +1,91 @@
+"""One look for every figure: the same colour for a component or an algorithm everywhere."""
+
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+WIDTH = 9.0  # [inch]
+
+# Components and kinds of cost take the colour-blind-safe palette of Okabe and Ito.
+COLOURS = {
+    "pv": "#E69F00", "wind": "#56B4E9", "battery": "#009E73", "diesel": "#D55E00",
+    "biomass": "#8C6D31", "converter": "#0072B2", "discharge": "#009E73", "charge": "#8FD6BF",
+    "dump": "#BBBBBB", "unmet": "#CC79A7", "load": "#222222",
+    "capital": "#0072B2", "replacement": "#56B4E9", "om": "#009E73", "fuel": "#D55E00",
+    "salvage": "#999999",
+}  # fmt: skip
+
+LABELS = {
+    "pv": "PV", "wind": "Wind", "battery": "Battery", "diesel": "Diesel", "biomass": "Biomass",
+    "converter": "Converter", "discharge": "Battery discharge", "charge": "Battery charge",
+    "dump": "Dumped", "unmet": "Unmet", "load": "Load",
+    "capital": "Capital", "replacement": "Replacement", "om": "O&M", "fuel": "Fuel",
+    "salvage": "Salvage",
+}  # fmt: skip
+
+# Twenty algorithms outnumber any safe palette, so each has a colour and a dash. No two that share
+# a paper share a colour.
+_ALGORITHMS = {
+    "qobo": ("QOBO", "#D55E00", "-"), "bo": ("BO", "#0072B2", "-"),
+    "hho": ("HHO", "#009E73", "-"), "aefa": ("AEFA", "#CC79A7", "-"),
+    "iwo": ("IWO", "#E69F00", "-"), "eo": ("EO", "#222222", "-"),
+    "gwo": ("GWO", "#56B4E9", "-"), "iaoa": ("IAOA", "#D55E00", "--"),
+    "aoa": ("AOA", "#0072B2", "--"), "stoa": ("STOA", "#E69F00", "--"),
+    "ao": ("AO", "#56B4E9", "--"), "wca": ("WCA", "#009E73", "--"),
+    "mfo": ("MFO", "#CC79A7", "--"), "lshade": ("L-SHADE", "#222222", "--"),
+    "hhho_aoa": ("hHHO-AOA", "#D55E00", "-."), "woa": ("WOA", "#0072B2", "-."),
+    "psogsa": ("PSOGSA", "#E69F00", "-."), "de": ("DE", "#009E73", "-."),
+    "pso": ("PSO", "#CC79A7", "-."), "random": ("Random search", "#999999", ":"),
+}  # fmt: skip
+
+
+def use() -> None:
+    """Apply the style to every later figure."""
+    sns.set_theme(context="paper", style="whitegrid", palette="colorblind", font="DejaVu Sans")
+    mpl.rcParams.update(
+        {
+            "figure.constrained_layout.use": True,
+            "figure.dpi": 100,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlelocation": "left",
+            "axes.formatter.useoffset": False,
+            "grid.color": "#E8E8E8",
+            "legend.frameon": False,
+            "lines.linewidth": 1.5,
+            "svg.hashsalt": "mgcore",
+        }
+    )
+
+
+def algorithm_name(label: str) -> str:
+    """The printed name of a built-in algorithm; any other label is kept."""
+    return _ALGORITHMS[label][0] if label in _ALGORITHMS else label
+
+
+def algorithm_line(label: str) -> dict[str, Any]:
+    """Keywords for ``plot``. Other labels take the next colour of the axes, dotted."""
+    if label not in _ALGORITHMS:
+        return {"label": label, "linestyle": ":"}
+    return dict(zip(("label", "color", "linestyle"), _ALGORITHMS[label], strict=True))
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of the standard width and a total ``height`` [inch], and its axes in a flat list."""
+    use()
+    figure = Figure(figsize=(WIDTH, height))
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def legend_below(figure: Figure, columns: int = 7) -> None:
+    """One legend for all the axes, outside them."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
