@@ -9,7 +9,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -17,11 +17,13 @@ from typing import Any
 
 from numba.core.dispatcher import Dispatcher
 
+_WRAPPERS: Any = (staticmethod, classmethod, type(cache(print)))
+_PACKAGE = Path(__file__).parents[1]
 _LIBRARY_FOLDERS = (
     sysconfig.get_path("stdlib"),
     *site.getsitepackages(),
     site.getusersitepackages(),
-    Path(__file__).parents[1],
+    str(_PACKAGE),
 )
 
 
@@ -74,8 +76,8 @@ class _Describer(pickle.Pickler):
             return "set", sorted(obj, key=repr)
         if isinstance(obj, Dispatcher):
             return "compiled", obj.py_func
-        if isinstance(obj, staticmethod | classmethod):
-            return "method", obj.__func__
+        if isinstance(obj, _WRAPPERS):
+            return type(obj).__name__, obj.__wrapped__
         if isinstance(obj, property):
             return "property", obj.fget
         if isinstance(obj, cached_property):
@@ -106,7 +108,16 @@ def _describe_definition(obj: FunctionType | type | ModuleType) -> Any:
             and not inspect.ismemberdescriptor(member)
         }
         return name, getattr(obj, "__bases__", ()), members
-    return home, name, str(getattr(sys.modules.get(home.partition(".")[0]), "__version__", ""))
+    return home, name, _release(home.partition(".")[0])
+
+
+@cache
+def _release(library: str) -> str:
+    """A library's version. This package is often edited in a checkout, so its source counts."""
+    if library != _PACKAGE.name:
+        return str(getattr(sys.modules.get(library), "__version__", ""))
+    source = b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    return hashlib.sha256(source).hexdigest()
 
 
 def _named_values(code: CodeType, namespace: dict[str, Any]) -> Iterator[Any]:

@@ -28,9 +28,8 @@ class Job:
         """The random numbers of one run: a function of the seed, the label and the run alone."""
         digest = hashlib.sha256(self.label.encode(errors="surrogatepass")).digest()
         key = (int.from_bytes(digest[:8], "little"), run)
-        return np.random.Generator(
-            np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key))
-        )
+        source = np.random.SeedSequence(self.seed, spawn_key=key)
+        return np.random.Generator(np.random.PCG64(source))
 
 
 class Outcome(NamedTuple):

@@ -40,11 +40,11 @@ class Builtin:
 
     @cached_property
     def source_hash(self) -> str:
-        """A hash of the algorithm's file and of every file whose functions it imports."""
+        """A hash of the algorithm's file and of every file that it imports from."""
         modules = [self.function.__module__]
         for module in modules:
             for value in vars(sys.modules[module]).values():
-                home = value.__module__ if isinstance(value, FunctionType) else ""
+                home = value.__module__ if isinstance(value, FunctionType | type) else ""
                 if home.startswith(__package__) and home not in (*modules, __name__):
                     modules.append(home)
         source = "".join(inspect.getsource(sys.modules[module]) for module in sorted(modules))
@@ -55,7 +55,7 @@ class Builtin:
         # numba names its cache files after the function and watches only the function's own file.
         # With the hash in the name, an edit to a shared helper cannot leave stale code behind.
         self.function.__qualname__ = f"{self.function.__name__}_{self.source_hash}"
-        return numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(self.function)
+        return numba.njit(cache=True, error_model="numpy")(self.function)
 
     def arguments(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Every option, checked and in the type that the compiled function takes."""

@@ -91,10 +91,9 @@ def _pack(job: Job) -> bytes:
     parts = (job.method, job.objective.function)
     homes = {getattr(getattr(part, "func", part), "__module__", None) for part in parts}
     homes -= cloudpickle.list_registry_pickle_by_value()
+    modules = [sys.modules[home] for home in homes if home in sys.modules and is_users(home)]
     with suppress(Exception), ExitStack() as undo:
-        for module in (
-            sys.modules[home] for home in homes if home in sys.modules and is_users(home)
-        ):
+        for module in modules:
             cloudpickle.register_pickle_by_value(module)
             undo.callback(cloudpickle.unregister_pickle_by_value, module)
         return cloudpickle.dumps(job)
