@@ -1,0 +1,222 @@
+"""Find which columns of a table tell the time, and give each value its stamp."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mgcore.readers import stamps
+from mgcore.readers.headings import END, TIME, words
+from mgcore.readers.numbers import is_missing, read_numbers
+from mgcore.readers.stamps import DAY, NOMINAL_YEAR, Stamps
+from mgcore.readers.table import Table, mostly
+
+_PARTS = {
+    "year": r"year|yr|yyyy|yy|jahr|año|ano|année",
+    "month": r"month|mo|mon|monat|mes|mois",
+    "day": r"day|dy|dd|tag|d[ií]a|jour",
+    "day_of_year": r"doy|day of year",
+    "hour": r"(hours?|hr|hh|he|stunde|hora|heure|time|(settlement |trading )?period|interval)"
+    r"( (of day|ending|end|beginning|number|no|utc|lst|local|h|\d+))*",
+    "minute": r"minutes?|min|mn",
+}
+_VALUES_A_DAY = (24, 48, 96, 144, 288, 1440)
+
+
+@dataclass
+class Times:
+    stamps: Stamps | None  # None in a file without dates
+    columns: list[int]  # those that tell the time
+    label: str | None = None  # "start" or "end" of the interval, where the layout says
+    across: tuple[int, ...] = ()  # the value columns of a file that has a row for each day
+
+
+def read_times(table: Table) -> Times:
+    names = [words(name) for name in table.names]
+    numeric = table.numeric()
+    parts = {
+        part: column
+        for part, pattern in _PARTS.items()
+        for column in reversed(numeric)
+        if re.fullmatch(pattern, names[column])
+    }
+    clocks = [i for i, cells in enumerate(table.sample) if mostly(stamps.is_clock, cells)]
+    dates = [i for i, cells in enumerate(table.sample) if mostly(stamps.is_date, cells)]
+    dates += [i for i in numeric if i not in dates and _numbered_dates(table, i)]
+    columns = [*dates, *clocks, *parts.values()]
+    if table.source.options.time_column is not None:
+        chosen = table.find(table.source.options.time_column, "time_column")
+        columns.append(chosen)
+        dates, clocks = (dates, [chosen]) if chosen in clocks else ([chosen], clocks)
+    # Prefer a column that changes (not a billing date), and the start of an interval to its end.
+    for found in (dates, clocks):
+        found.sort(key=lambda i: (len(set(table.sample[i])) < 2, bool(re.search(END, names[i]))))
+    across = _across(table, [i for i in range(len(names)) if i not in columns])
+
+    if dates:
+        used, days = dates[0], _date_column(table, dates[0])
+    elif {"month", "day"} <= parts.keys() or {"year", "day_of_year"} <= parts.keys():
+        used, days = parts.get("hour", columns[0]), _date_parts(table, parts)
+    else:
+        if any(_counts_rows(table, column, -1) for column in numeric):
+            table.source.note("the rows are numbered backwards and were reversed.")
+            table.keep(slice(None, None, -1))
+        return Times(None, columns, None, across)
+    if across:
+        within = np.arange(len(across)) * (DAY // len(across))
+        seconds = (days.seconds[:, None] // DAY * DAY + within).ravel()
+        return Times(Stamps(seconds, None, days.has_year), columns, "start", across)
+
+    time, label = Stamps(np.zeros(1, np.int64)), None
+    if not (days.seconds % DAY).any():
+        if clocks:
+            used = clocks[0]
+            time = stamps.read_clocks(table.source, table.cells(used), table.lines)
+        else:
+            time, label = _numbered_times(table, parts, days.seconds)
+    if label is None and (time.seconds.max() == DAY or re.search(END, names[used])):
+        label = "start" if re.search(r"\b(start|from)\b", names[used]) else "end"
+    elif label is None and re.search(r"start|begin|\b(from|von)\b", names[used]):
+        label = "start"
+    offsets = days.offsets if time.offsets is None else time.offsets
+    columns.insert(0, used)
+    return Times(Stamps(days.seconds + time.seconds, offsets, days.has_year), columns, label)
+
+
+def _numbered_dates(table: Table, column: int) -> bool:
+    """Whether a column holds dates written as one number."""
+    name = words(table.names[column])
+    if not (
+        re.search(TIME, name) or name == "day" or (not name and column == 0 < len(table.names) - 1)
+    ):
+        return False
+    values = pd.to_numeric([cell.replace(",", ".") for cell in table.sample[column]], "coerce")
+    values = values[~np.isnan(values)]
+    steps = np.diff(values)
+    ordered = len(steps) > 0 and max((steps >= 0).mean(), (steps <= 0).mean()) > 0.95
+    return ordered and stamps.from_numbers(values) is not None
+
+
+def _date_column(table: Table, column: int) -> Stamps:
+    if mostly(stamps.is_date, table.sample[column]) or column not in table.numeric():
+        return stamps.read_stamps(table.source, table.cells(column), table.lines)
+    values = read_numbers(table, column)
+    if (found := stamps.from_numbers(values)) is None:
+        at = np.argmax(np.nan_to_num(np.abs(values - np.nanmedian(values)), nan=np.inf))
+        raise table.source.error(
+            f"{table.cells(column)[at]!r} in {table.label(column)} is not a date.", table.lines[at]
+        )
+    return found
+
+
+def _date_parts(table: Table, parts: dict[str, int]) -> Stamps:
+    number = {part: read_numbers(table, column) for part, column in parts.items()}
+    one = np.ones(len(table.lines))
+    if "year" in number:
+        year = number["year"] + np.select([number["year"] < 60, number["year"] < 100], [2000, 1900])
+    else:
+        year = one * (NOMINAL_YEAR + 2 * ((number["month"] == 2) & (number["day"] == 29)).any())
+    if "month" in number and "day" in number:
+        days = stamps.from_parts(year, number["month"], number["day"])
+    else:
+        days = stamps.from_parts(year, one, one) + number["day_of_year"] - 1
+    if np.isnan(days).any():
+        raise table.source.error(
+            "the year, month and day are not a date.", table.lines[np.argmax(np.isnan(days))]
+        )
+    return Stamps(days.astype(np.int64) * DAY, None, "year" in number)
+
+
+def _numbered_times(
+    table: Table, parts: dict[str, int], days: np.ndarray
+) -> tuple[Stamps, str | None]:
+    """Times of day from hour and minute numbers, period numbers, or the order within a date."""
+    by_day = pd.Series(days).groupby(days)
+    rows_a_day = int(by_day.size().median())
+    if "hour" in parts:
+        hour = read_numbers(table, parts["hour"])
+    elif rows_a_day in _VALUES_A_DAY:
+        table.source.note("the dates have no times, so each day's rows were taken in order.")
+        hour = by_day.cumcount().to_numpy() + 1.0
+    else:
+        hour = np.zeros(len(days))
+    minute = read_numbers(table, parts["minute"]) if "minute" in parts else np.zeros(len(days))
+    if (faulty := ~(hour >= 0) | ~(minute >= 0) | (hour > 9000) | (minute > 60)).any():
+        raise table.source.error(
+            "the time of day is missing or impossible.", table.lines[faulty][0]
+        )
+    last = pd.Series(hour).groupby(days).max()
+    top = last.median()
+    if (
+        hour.min() == 1
+        and top in _VALUES_A_DAY
+        and (top > 24 or rows_a_day == 24 or "minute" in parts)
+    ):
+        return Stamps(_periods(table, hour, minute, days, last)), "start"
+    if top > 2000 and (hour % 100 < 60).all() and hour.max() <= 2400:  # 2330 is 23:30
+        hour = hour // 100 + hour % 100 / 60
+    elif 0.9 < top <= 1:  # a spreadsheet's fraction of a day
+        hour = hour * 24
+    elif last.max() > 8000 and rows_a_day == 24:  # the hour of the year
+        hour = (hour - hour.min()) % 24
+    if hour.max() > 24:
+        at = np.argmax(hour > 24)
+        raise table.source.error(f"{hour[at]:g} is not an hour of the day.", table.lines[at])
+    return Stamps(np.round(60 * hour + minute).astype(np.int64) * 60), None
+
+
+def _periods(
+    table: Table, period: np.ndarray, minute: np.ndarray, days: np.ndarray, last: pd.Series
+) -> np.ndarray:
+    """The starts [s] of periods numbered from 1, on days of 23, 24 or 25 hours."""
+    step = DAY / last.median()
+    table.source.note("each day's intervals are numbered from 1, and the first starts at midnight.")
+    seconds = (period - 1) * step
+    if len(marks := np.unique(minute)) > 1:  # several rows an hour, as in a sub-hourly EPW
+        seconds += 3600 / len(marks) * np.searchsorted(marks, minute)
+    extra = last * step - DAY
+    if (extra == 3600).any() and (extra == -3600).any():
+        table.source.note("days of 23 and 25 hours show daylight saving, which was removed.")
+        drift = extra.where(extra.abs() == 3600, 0).cumsum().shift(fill_value=0)
+        seconds += (drift - drift.max())[days].to_numpy()
+    return seconds.astype(np.int64)
+
+
+def _across(table: Table, columns: list[int]) -> tuple[int, ...]:
+    """The columns of a day's intervals: 24, 48, 96… whose headings differ only in their numbers."""
+    alike = defaultdict(list)
+    for column in columns:
+        name = table.names[column]
+        if re.search(r"\d", name) or (not any(table.names) and table.sample[column]):
+            alike[re.sub(r"[\d:.]+|[ap]m", "", name.lower())].append(column)
+    across = next((tuple(group) for group in alike.values() if len(group) in _VALUES_A_DAY), ())
+    if not across or len(table.lines) >= 8760:  # a year of hourly rows: these are 24 meters
+        return ()
+    if stamps.is_clock(first := table.names[across[0]]):
+        begins = stamps.read_clocks(table.source, np.array([first], dtype=object), table.lines)
+        if begins.seconds[0] > DAY / len(across):
+            raise table.source.error(f"each row is a day that begins at {first}, not at midnight.")
+    table.source.note(f"each row was read as one day of {len(across)} intervals from midnight.")
+    return across
+
+
+def value_columns(table: Table, times: Times) -> list[int]:
+    """The columns of numbers that are neither times nor a count of the rows."""
+    numeric = set(table.numeric())
+    # A column may begin with a gap.
+    numeric |= {
+        i for i, cells in enumerate(table.sample) if table.names[i] and all(map(is_missing, cells))
+    }
+    columns = sorted(numeric - set(times.columns))
+    return [i for i in columns if not any(_counts_rows(table, i, s) for s in (1, -1))] or columns
+
+
+def _counts_rows(table: Table, column: int, step: int) -> bool:
+    if not re.fullmatch(
+        r"|unnamed 0|index|idx|no|nr|n|row|step|time ?step|t|hour.*", words(table.names[column])
+    ):
+        return False
+    steps = np.diff(pd.to_numeric(table.sample[column], "coerce"))
+    return len(steps) > 24 and (steps == step).mean() > 0.9
