@@ -14,6 +14,7 @@ from mgcore.readers.table import Table
 from mgcore.readers.time_columns import Times
 
 HOUR = 3600
+_RULES_YEAR = 2025  # whose zone rules apply to a file without years
 
 
 @dataclass
@@ -35,10 +36,10 @@ def intervals_of(table: Table, times: Times, header: Header, values: pd.DataFram
     source, options = table.source, table.source.options
     lines = np.repeat(table.lines, len(times.across) or 1)
     if times.stamps is None:
-        found = _undated(source, values, lines, bool(times.across))
+        found = _undated(source, values, lines, table.top, bool(times.across))
         zone = options.file_timezone or options.timezone
-        found.file_offset = standard_offset(zone, datetime.now().year)
-        found.site_offset = standard_offset(options.timezone, datetime.now().year)
+        found.file_offset = standard_offset(zone, _RULES_YEAR)
+        found.site_offset = standard_offset(options.timezone, _RULES_YEAR)
         return found
 
     seconds, offsets, has_year = times.stamps
@@ -51,12 +52,15 @@ def intervals_of(table: Table, times: Times, header: Header, values: pd.DataFram
         source.note("the rows were sorted by time.")
     step = _step(source, seconds)
     seconds = (seconds[rows] + 30) // 60 * 60
-    label = options.time_label or times.label or header.label or _guess_label(source, seconds, step)
+    label = "start" if times.numbered else options.time_label or times.label or header.label
+    if offsets is not None and (times.stamps.seconds - offsets).min() % DAY == 0:
+        label = label or "start"  # whole UTC days written in local time
+    label = label or _guess_label(source, seconds, step)
     if label == "end":
         source.note("each stamp was taken as the end of its interval (time_label= changes this).")
-    year = pd.Timestamp(int(seconds.max()), unit="s").year
+    year = pd.Timestamp(int(seconds.max()), unit="s").year if has_year else _RULES_YEAR
 
-    stated = header.file_zone or zone_in(table.names[times.columns[0]])
+    stated = header.file_zone or zone_in(" ".join(table.names[i] for i in times.named_by))
     zone = options.file_timezone or stated or options.timezone
     site = standard_offset(options.timezone or header.site_zone, year)
     if offsets is not None:
@@ -71,8 +75,8 @@ def intervals_of(table: Table, times: Times, header: Header, values: pd.DataFram
     else:
         file_offset = standard_offset(zone, year)
         filled = values.notna().any(axis=1).to_numpy()[rows]
-        rows, seconds = rows[filled], seconds[filled]
-        seconds = _without_daylight_saving(source, seconds, zone, step * (label == "end"))
+        seconds, real = _standard_time(source, seconds, filled, zone, step * (label == "end"))
+        rows, seconds = rows[real], seconds[real]
         if site is None and not header.provider and (file_offset or isinstance(zone, ZoneInfo)):
             site = file_offset
 
@@ -107,7 +111,8 @@ def standard_offset(zone: tzinfo | None, year: int) -> float | None:
 
 def _step(source: Source, seconds: np.ndarray) -> int:
     """The usual time [s] between rows, which must be from one minute to one hour."""
-    steps = np.diff(np.unique(seconds))
+    steps = np.diff(np.sort(seconds))
+    steps = steps[steps > 0]
     if not len(steps):
         raise source.error("every row has the same time. A whole year is needed.")
     step = np.median(steps)
@@ -134,10 +139,13 @@ def _guess_label(source: Source, seconds: np.ndarray, step: int) -> str:
     return "start"
 
 
-def _without_daylight_saving(
-    source: Source, seconds: np.ndarray, zone: tzinfo | None, lead: int
-) -> np.ndarray:
-    """Standard time, by the rules of ``zone`` or of any zone that explains a repeated hour."""
+def _standard_time(
+    source: Source, seconds: np.ndarray, filled: np.ndarray, zone: tzinfo | None, lead: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Remove daylight saving by the rules of ``zone``, or of a zone that explains repeated times.
+
+    Returns the times and a mask without the empty rows that stand for a skipped hour.
+    """
     repeated = pd.Index(seconds).duplicated()
     zones = [zone] if zone is not None and zone.utcoffset(None) is None else []
     if not zones and 0 < repeated.sum() < len(seconds) / 100:
@@ -147,43 +155,42 @@ def _without_daylight_saving(
         for back in dict.fromkeys((0, lead)):
             wall = pd.DatetimeIndex((seconds - back).astype("M8[s]"))
             local = wall.tz_localize(candidate, ambiguous=~repeated, nonexistent="NaT")
-            if local.hasnans or (
-                candidate is not zone and local.duplicated().sum() == repeated.sum()
-            ):
+            real = local.notna()
+            explained = candidate is zone or local[real].duplicated().sum() < repeated.sum()
+            if filled[~real].any() or not explained:
                 continue
             utc = local.as_unit("s").asi8 + back
-            if np.ptp(seconds - utc):
-                how = (
-                    f"the rules of {zone}"
-                    if candidate is zone
-                    else "its skipped and repeated hours"
-                )
+            if np.ptp(seconds[real] - utc[real]):
+                how = f"the rules of {zone}" if candidate is zone else "its repeated hour"
                 source.note(f"the clock's daylight saving was removed, using {how}.")
-            return utc + round((standard_offset(candidate, wall.max().year) or 0) * HOUR)
+            return utc + round((standard_offset(candidate, wall.max().year) or 0) * HOUR), real
     if zone is not None and zone in zones:
         source.note(f"it has times that {zone} skips, so its clock was taken as standard time.")
     elif zone is None:
-        _note_skipped_hour(source, np.unique(seconds))
-    return seconds
+        _note_skipped_hour(source, np.sort(seconds))
+    return seconds, np.ones(len(seconds), bool)
 
 
 def _zones_repeating(repeats: np.ndarray, lead: int) -> list[tzinfo]:
-    """The zones whose clocks go back over the most of these times."""
-    moments = [
-        datetime(1970, 1, 1) + timedelta(seconds=int(s) - lead // 2)
-        for s in repeats[:: len(repeats) // 50 + 1]
-    ]
-    moments += [moment + timedelta(seconds=lead // 2) for moment in moments]
-    counts: dict[tzinfo, int] = {}
+    """One zone for each set of rules that puts the clock back over these times, best fit first."""
+    some = repeats[:: len(repeats) // 50 + 1]
+    moments = np.concatenate([some, some - lead]).astype("M8[s]").tolist()
+    weeks = [moments[0] + timedelta(weeks=n) for n in range(-30, 30)]
+    rules: dict[tuple[int, ...], tzinfo] = {}
     for zone in map(ZoneInfo, sorted(available_timezones())):
-        counts[zone] = sum(zone.utcoffset(m) != zone.utcoffset(m.replace(fold=1)) for m in moments)
-    return sorted((zone for zone in counts if counts[zone]), key=lambda zone: -counts[zone])
+        twice = [zone.utcoffset(m) != zone.utcoffset(m.replace(fold=1)) for m in moments]
+        if any(twice):
+            changes = [zone.utcoffset(week) != zone.utcoffset(weeks[0]) for week in weeks]
+            rules.setdefault((-sum(twice), *twice, *changes), zone)
+    return [rules[key] for key in sorted(rules)]
 
 
 def _note_skipped_hour(source: Source, seconds: np.ndarray) -> None:
     steps = np.diff(seconds)
     before = pd.DatetimeIndex(seconds[:-1][steps == HOUR + np.median(steps)].astype("M8[s]"))
-    spring = before[(before.dayofweek == 6) & (before.hour < 3) & before.month.isin([3, 4, 9, 10])]
+    spring = before[
+        (before.day_of_week == 6) & (before.hour < 3) & before.month.isin([3, 4, 9, 10])
+    ]
     if len(spring):
         source.note(
             f"an hour is skipped on Sunday {spring[0]:%Y-%m-%d}, as at a clock change, but none is "
@@ -225,8 +232,8 @@ def _typical_year(source: Source, found: Intervals) -> Intervals:
     """Put twelve months that come from different years into one."""
     moments = found.starts.astype("M8[s]")
     months = moments.astype("M8[M]").astype(np.int64)
-    present, counts = np.unique(months, return_counts=True)
-    present = present[counts > 0.02 * counts.max()]  # not a stray midnight
+    counts = np.bincount(months - months.min())
+    present = months.min() + np.flatnonzero(counts > 0.02 * counts.max())  # not a stray midnight
     if len(present) != 12 or len(set(present % 12)) != 12 or np.ptp(present) == 11:
         return found
     source.note("its months come from different years, so it is a typical year.")
@@ -245,22 +252,27 @@ def _typical_year(source: Source, found: Intervals) -> Intervals:
     return found
 
 
-def _undated(source: Source, values: pd.DataFrame, lines: np.ndarray, across: bool) -> Intervals:
+def _undated(
+    source: Source, values: pd.DataFrame, lines: np.ndarray, top: int, across: bool
+) -> Intervals:
     """Rows without dates are one year from 1 January; their number tells the step."""
     step = source.options.step_minutes
     whole = {hours * 60 // m: m for m in range(1, 61) if 60 % m == 0 for hours in (8760, 8784)}
     places = np.arange(len(lines))
-    if not across and len(lines) not in whole and lines[-1] - lines[0] + 1 in whole:
-        places = lines - lines[0]  # an empty line in a single column is a missing value
+    if not across and len(lines) not in whole:
+        # An empty line in a single column is a missing value, if the year needs it.
+        firsts = [first for first in (lines[0], top) if lines[-1] - first + 1 in whole]
+        places = lines - firsts[0] if firsts else places
     count = places[-1] + 1
     if step is None:
         step = whole.get(count) or (60 if 8760 < count <= 8760 + 168 else None)
         if step is None:
             kind = "daily values" if count in (365, 366) else "values without dates"
             raise source.error(
-                f"it has {count:,} {kind}, and a year needs 8,760 hourly values (17,520 at 30 "
+                f"{count:,} {kind} begin here, and a year needs 8,760 hourly values (17,520 at 30 "
                 "minutes, 35,040 at 15). Give a whole year; if it is longer, add dates or set "
-                "step_minutes=."
+                "step_minutes=.",
+                lines[0],
             )
         if step < 60 and not across and _repeats_hourly(values.iloc[:, 0], 60 // step):
             raise source.error(

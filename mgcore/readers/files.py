@@ -18,6 +18,8 @@ from mgcore.readers.source import Source, listed
 
 MAX_BYTES = 250_000_000
 MAX_ROWS = 2_000_000
+MAX_CELLS = 100_000_000
+_LONGEST_LINE = 500_000
 HEAD_ROWS = 400  # the layout is told from this many rows
 
 Row = tuple[int, list[str]]
@@ -50,7 +52,10 @@ def read_rows(source: Source, sheet_hint: str) -> Iterator[Row]:
         return json_rows(source, text)
     if source.path.suffix.lower() == ".tm2":
         return tmy2_rows(source)
-    _check_rows(source, max(text.count("\n"), text.count("\r")))
+    check_extent(source, max(text.count("\n"), text.count("\r")))
+    for at in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if all(text.find(end, at, at + _LONGEST_LINE) < 0 for end in "\n\r"):
+            raise source.error("a line is far too long. Put each time on a line of its own.")
     return _text_rows(source, text)
 
 
@@ -62,11 +67,11 @@ def _check_size(source: Source, size: int, what: str) -> None:
         )
 
 
-def _check_rows(source: Source, count: int) -> None:
-    if count > MAX_ROWS:
+def check_extent(source: Source, rows: int, cells: int = 0) -> None:
+    if rows > MAX_ROWS or cells > MAX_CELLS:
         raise source.error(
-            f"the file is too large: the limit is {MAX_ROWS:,} rows. Keep only the years that "
-            "you need."
+            f"the file is too large: the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Keep "
+            "only the years and columns that you need."
         )
 
 
@@ -113,7 +118,7 @@ def _text_rows(source: Source, text: str) -> Iterator[Row]:
 
 def _separator(head: list[str]) -> str:
     """The separator of the first lines; one that never occurs if they hold a single column."""
-    lines = [re.sub(r'"[^"]*"', "0", line[:20_000]) for line in head if line.strip()]
+    lines = [re.sub(r'"[^"]*"', "x", line[:20_000]) for line in head if line.strip()]
     body = lines[len(lines) // 2 :]
     for separator in "\t;|":
         if 2 * sum(separator in line for line in body) > len(body):
@@ -122,7 +127,12 @@ def _separator(head: list[str]) -> str:
         return "," if _two_columns(lines, body) else "\x1f"
     if 2 * sum("," in line for line in body) > len(body):
         return ","
-    return " " if 2 * sum(" " in line for line in body) > len(body) else ","
+    spaced = 2 * sum(" " in line for line in body) > len(body)
+    return " " if spaced and not all(map(_is_stamp, body)) else ","
+
+
+def _is_stamp(line: str) -> bool:
+    return line.count(" ") == 1 and ":" in line.rpartition(" ")[2]
 
 
 def _two_columns(lines: list[str], body: list[str]) -> bool:
@@ -150,8 +160,10 @@ def _workbook_rows(source: Source, data: bytes, sheet_hint: str) -> Iterator[Row
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheet = _choose_sheet(source, book.worksheets, sheet_hint)
+        count = 0
         for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-            _check_rows(source, number)
+            count += len(cells)
+            check_extent(source, number, count)
             yield number, [_cell_text(cell) for cell in cells]
     except InputError:
         raise

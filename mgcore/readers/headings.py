@@ -22,16 +22,16 @@ UNITS = [
     Unit("kWh/m²", "sun", "kw ?hr?" + _M2, 1e3, True),
     Unit("J/m²", "sun", "j" + _M2, 1 / 3600, True),
     Unit("kJ/m²", "sun", "kj" + _M2, 1 / 3.6, True),
-    Unit("MJ/m²", "sun", "mj" + _M2, 1e3 / 3.6, True),
+    Unit("MJ/m²", "sun", "mj hr|mj" + _M2, 1e3 / 3.6, True),
     Unit("J/cm²", "sun", "j ?cm ?2", 1e2 / 36, True),
     Unit("kWh", "load", "kw ?h|kilowatt ?hours?", 1, True),
     Unit("MWh", "load", "mw ?h|megawatt ?hours?", 1e3, True),
-    Unit("Wh", "load", "wh|watt ?hours?", 1e-3, True),
+    Unit("Wh", "load", "w ?h|watt ?hours?", 1e-3, True),
     Unit("kW", "load", "kw|kilowatts?"),
     Unit("MW", "load", "mw|megawatts?", 1e3),
     Unit("GW", "load", "gw", 1e6),
     Unit("W", "load", "w|watts?", 1e-3),
-    Unit("J", "load", "j", 1 / 3.6e6, True),
+    Unit("J", "load", "^j$", 1 / 3.6e6, True),
     Unit("km/h", "wind_speed", "km ?(per )?hr?|km?ph", 1 / 3.6),
     Unit("mph", "wind_speed", "mph|mp h|mi h|miles per hour", 0.44704),
     Unit("knots", "wind_speed", "kn|kts?|knots?", 1852 / 3600),
@@ -51,7 +51,8 @@ END = r"\b(end|ending|ends|ended|to|until|he|bis|fin|stop)\b|endtime|enddate"
 # The first quantity whose pattern is in a heading's words is the one that the column holds.
 _QUANTITIES = {
     "": r"clear ?sky|clrsky|\b(toa|etrn?|source|uncert|flag|qc|illum|par|uv\w?|lw|kt|std|sd|max"
-    r"|min|ir h|angle|kwp|quality)\b|extraterr|terrestrial|long ?wave|infrared|thermal|albedo"
+    r"|(?<!\d )min|net|ir h|angle|kwp|quality)\b|reflected|upwelling|solar (time|altitude|height)"
+    r"|extraterr|terrestrial|long ?wave|infrared|thermal|albedo|temp(max|min)|solarenergy"
     r"|zenith|azimuth|elevation|duration|gust|direction|\bw?dir\b|dew|wet|apparent|feels|soil"
     r"|module|\bcell|panel|water|indoor|chill|vapou?r|\bmsl\b|sea level|power|output|generation",
     "poa_part": r"^g[bdr] i\b|^irradiance (direct|diffuse)\b|^poa (direct|sky|ground)",
@@ -71,7 +72,8 @@ def words(heading: str) -> str:
     """Lower-case words and numbers: "WindSpeed_10m (km/h)" gives "wind speed 10m km h"."""
     text = unicodedata.normalize("NFKC", heading[:200].replace("Â", ""))
     text = re.sub(r"kWh?p?|[kh]Pa|kVA[Rr]?h?|kJ", lambda unit: f" {unit[0].lower()} ", text)
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+    text = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+    return re.sub(r"\b(k|kilo|mega|(?<!\d )m) (?=wh?\b|watt)", r"\1", text)
 
 
 def unit_in(heading: str, kind: str) -> Unit | None:
@@ -81,6 +83,14 @@ def unit_in(heading: str, kind: str) -> Unit | None:
             if unit.kind == kind and re.search(rf"(\b|(?<=\d))({unit.pattern})\b(?! m ?2)", text):
                 return unit
     return None
+
+
+def foreign_unit(heading: str) -> bool:
+    """Whether a heading names a unit that is not converted."""
+    other = (
+        r"\b([km]?vah?|amps?|amperes?|[kmg]j|gwh|k?btu|p ?u|percent|ft s|bft|beaufort|lux|cal)\b"
+    )
+    return bool(re.search(other, words(heading)) or re.search(r"%|[(\[]A[)\]]", heading))
 
 
 def as_unit(text: str) -> Unit | None:

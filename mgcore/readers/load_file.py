@@ -18,10 +18,12 @@ from mgcore.readers.years import Record
 
 _POWER = r"load|demand|power|leistung|puissance|potencia|carga|\blast\b|lastgang"
 _ENERGY = r"consum|usage|energ|import|verbrauch|bezug|consomm|delivered|\buse\b"
-_OTHER = (
-    r"export|generat|produc|feed|einspeis|received|solar|\bp?pv|\bwind|batter|\bgas\b|water|cost"
-    r"|price|tariff|charge\b|reactive|factor|volt|current|freq|co2|carbon|flag|quality|status"
-    r"|\b([km]?varh?|id|serial|number|mprn|mpan|account|duration)\b"
+_NEVER = (
+    r"export|cost|price|tariff|reactive|factor|co2|carbon|flag|quality|status"
+    r"|\b(gas|[km]?varh?|id|serial|number|mprn|mpan|account|duration)\b"
+)
+_UNLIKELY = (
+    r"generat|produc|feed ?in|einspeis|received|solar|\bp?pv|\bwind|batter|water|volt|current|freq"
 )
 
 
@@ -42,10 +44,9 @@ def read_load_file(source: Source) -> Record:
     heading = table.names[columns[0]]
     if _is_register(source, found, heading, unit):
         found = _differences(source, found)
-        unit = unit or _assumed_unit(source, "energy", HOUR)
-    unit = unit or _assumed_unit(
-        source, "" if times.stamps is None and not heading else heading or "?", found.lengths.min()
-    )
+        unit = unit or _assumed_unit(source, heading, HOUR)
+    bare = times.stamps is None and not heading  # as HOMER imports it, in kW
+    unit = unit or _assumed_unit(source, "power" if bare else heading, found.lengths.min())
     if unit.name != "kW":
         source.note(f"{unit.name}{' in each interval' * unit.per_interval} was converted to kW.")
     power = found.values["load"] * unit.factor / (found.lengths / HOUR if unit.per_interval else 1)
@@ -81,34 +82,35 @@ def _load_column(table: Table, times: Times) -> int:
     if source.options.column is not None:
         return table.find(source.options.column, "column")
     numeric = value_columns(table, times)
-    ranks = {}
-    for column in numeric:
-        name = table.names[column]
-        text, unit = words(name), unit_in(name, "load")
-        named = bool(re.search(f"{_POWER}|{_ENERGY}|electricity", text))
-        weather = headings.quantity_in(name) or unit_in(name, "sun")
-        if not re.search(_OTHER, text) and not (weather and not named):
-            whole = bool(re.search(r"electricity facility|\btotal\b", text)) and named
-            ranks[column] = (
-                bool(re.search("load|demand|consum|usage", text)) or whole,
-                named,
-                bool(unit),
-                whole,
-            )
-    best = [column for column in ranks if ranks[column] == max(ranks.values())]
+    ranks = {i: rank for i in numeric if (rank := _rank(table.names[i])) is not None}
+    top = max(ranks.values(), default=())
+    best = [column for column in ranks if ranks[column] == top]
+    if not best or (len(numeric) > 1 and not any(top)):
+        raise source.error(
+            f"no column of load was recognised; name it with column=. {table.contents()}"
+        )
     units = [unit_in(table.names[column], "load") for column in best]
     if len(best) == 2 and units[0] and units[1] and units[0].per_interval != units[1].per_interval:
         best = [best[units[1].per_interval]]  # a meter's energy beside its peak demand
     if len(best) > 1:
-        choices = listed(table.names[column] or column + 1 for column in best)
+        choices = listed(table.names[column] for column in best)
         raise source.error(f"several columns may be the load: {choices}. Choose one with column=.")
-    if not best or (len(ranks) < len(numeric) - 1 and not any(ranks[best[0]])):
-        raise source.error(
-            f"no column of load values was found; name it with column=. {table.contents()}"
-        )
     if len(numeric) > 1:
         source.note(f"the load was taken from {table.label(best[0])} (column= chooses another).")
     return best[0]
+
+
+def _rank(heading: str) -> tuple[bool, ...] | None:
+    """The signs that a heading is the load's, strongest first; None if it is something else."""
+    text = words(heading)
+    whole = bool(re.search(r"electricity facility|total (load|demand|consum|usage)", text))
+    plain = bool(re.search(r"load|demand|consum|usage", text))
+    weather = headings.quantity_in(heading) or unit_in(heading, "sun")
+    if re.search(_NEVER, text) or (not plain and (weather or re.search(_UNLIKELY, text))):
+        return None
+    related = bool(re.search(f"{_POWER}|{_ENERGY}|electricity", text))
+    unit = unit_in(heading, "load") is not None
+    return whole, plain, related, unit, "total" in text, bool(re.search("value|reading", text))
 
 
 def _stated_unit(table: Table, column: int) -> Unit | None:
@@ -122,9 +124,7 @@ def _stated_unit(table: Table, column: int) -> Unit | None:
         return unit
     if unit := unit_in(heading, "load"):
         return unit
-    if re.search(
-        r"\b([km]?vah?|amps?|amperes?|[kmg]j|gwh|k?btu|p ?u|percent)\b", words(heading)
-    ) or re.search(r"%|[(\[]A[)\]]", heading):
+    if headings.foreign_unit(heading):
         raise source.error(
             f"{table.label(column)} is not in one of {choices}. Convert it, or set unit=."
         )
@@ -155,7 +155,7 @@ def _assumed_unit(source: Source, heading: str, step: int) -> Unit:
         source.note("no unit is named, so kW (kWh in each hour) was assumed (unit= changes this).")
         return BY_NAME["kW"]
     energy, power = (bool(re.search(pattern, words(heading))) for pattern in (_ENERGY, _POWER))
-    if heading and energy == power:
+    if energy == power:
         raise source.error(
             f"no unit is named, and {step // 60}-minute values may be kW or kWh in each interval. "
             'Say which with unit="kW" or unit="kWh".'

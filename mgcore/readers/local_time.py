@@ -70,7 +70,7 @@ def check_sun(weather: pd.DataFrame) -> None:
             f"{(centre + 0.5) % 24:.1f} h. If the stamps are in UTC, say so with "
             'file_timezone="UTC", and give the zone of the site with timezone=.'
         )
-    if None in (attrs["longitude"], attrs["utc_offset"]) or "poa_global" in weather:
+    if None in (attrs.get("longitude"), attrs["utc_offset"]) or "poa_global" in weather:
         return
     noon = 12 + attrs["utc_offset"] - attrs["longitude"] / 15  # over a year, to a minute or two
     error = (noon - centre - attrs["sun_offset"] + 12) % 24 - 12
@@ -79,7 +79,7 @@ def check_sun(weather: pd.DataFrame) -> None:
         attrs["warnings" if abs(error) > 0.75 else "notes"].append(
             f"{name}: irradiance comes {abs(error):.1f} h {'earlier' if error > 0 else 'later'} "
             "than the sun at this longitude and zone. The sun's position follows the irradiance; "
-            "file_timezone= or time_label= moves the rows."
+            "if the stamps are in another zone, name it with file_timezone=."
         )
 
 
@@ -98,6 +98,9 @@ def align(weather: pd.DataFrame, load: pd.Series) -> tuple[pd.DataFrame, pd.Seri
         data.attrs = {"notes": [], "warnings": []} | copy.deepcopy(data.attrs)
     known = list(weather.attrs["warnings"])
     clock = best_clock([load.attrs, weather.attrs])
+    if clock["clock_basis"] == "utc" and (longitude := weather.attrs.get("longitude")) is not None:
+        clock = {"utc_offset": float(round(longitude / 15)), "clock_basis": "longitude"}
+        weather.attrs["notes"].append("The site's zone was taken from the longitude.")
     new = clock["utc_offset"]
     for what, data in (("weather", weather), ("load", load)):
         old, notes = data.attrs.get("utc_offset"), data.attrs["notes"]
@@ -114,8 +117,9 @@ def align(weather: pd.DataFrame, load: pd.Series) -> tuple[pd.DataFrame, pd.Seri
                 _move_weather(weather, new - old)
         data.attrs.update(clock)
     if clock["clock_basis"] == "utc":
-        weather.attrs["notes"].append(
-            "No local zone is known, so hours are in UTC (timezone= sets it)."
+        weather.attrs["warnings"].append(
+            "Stamps are in UTC and the site's zone is unknown, so weather and load may be hours "
+            "apart. Give the zone with timezone=."
         )
     if "sun_offset" in weather.attrs and "source" in weather.attrs:
         check_sun(weather)

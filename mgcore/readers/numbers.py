@@ -10,13 +10,13 @@ import pandas as pd
 if TYPE_CHECKING:
     from mgcore.readers.table import Table
 
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,'\s]*([eE][-+]?\d+)?")
 _MISSING = re.compile(r"[-–—?.*]*|[-+]?(nan|inf|infinity)|n[/.]?a\.?|null|none|missing|#\S+", re.I)
 _MISSING_CODES = [-99, -99.9, -999, -999.9, -999.99, -9900, -9999, -9999.9, -99999, -999999]
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell if cell.isascii() else _plain(cell)))
 
 
 def is_missing(cell: str) -> bool:
@@ -79,9 +79,9 @@ def _decimal_mark(table: "Table", column: int, texts: list[str]) -> str:
     marks = _marks(marked[:5000])
     if not marks:  # every one reads like 1,234 or 1.234
         mark, workbook = marked[0][-4], table.source.row_word == "row"
-        others = [table.sample[i] for i in table.numeric() if "stamp" not in table.names[i]]
+        others = [table.sample[i] for i in table.numeric()]
         marks = [m for cells in others for m in _marks([c for c in cells if c.count(".") < 2])]
-        hundreds = sum(bool(re.fullmatch(r"\d{3}", text)) for text in texts)
+        hundreds = sum(len(cell) == 3 and cell.isdigit() for cell in table.cells(column))
         if mark == "." and (workbook or ("," not in marks and min(hundreds, len(marked)) < 10)):
             return "."
         if not marks and mark == "," and hundreds >= 10:  # 950 beside 1,050

@@ -48,12 +48,12 @@ def read_header(table: Table) -> Header:
         altitude=_number(facts, r"region =") or _number(facts, "elevation|altitude"),
     )
     names = [words(name) for name in table.names]
-    first = rows[0] if rows else [""]
-    if first[0].upper() == "LOCATION" and "dry bulb c" in names:
-        _epw(header, first, facts)
-    elif "ghi source" in names and len(first) >= 7:
+    location = next((row for row in rows if row[0] == "LOCATION"), None)
+    if location and "dry bulb c" in names:
+        _epw(header, location, facts)
+    elif "ghi source" in names and rows and len(station := rows[-1]) >= 7:
         header.provider, header.label, header.wind_height = "TMY3", "end", 10
-        _site(header, first[4], first[5], first[3], first[6])
+        _site(header, station[4], station[5], station[3], station[6])
     elif "NASA/POWER" in text or "allsky sfc sw dwn" in names:
         _nasa(header, table, text)
     elif "renewables.ninja" in text.lower():
@@ -93,7 +93,7 @@ def _epw(header: Header, location: list[str], facts: str) -> None:
 
 def _nasa(header: Header, table: Table, text: str) -> None:
     header.provider, header.label = "NASA POWER", "start"
-    if re.search(r"\bin UTC\b", text):
+    if re.search(r"\bin UTC\b", text, re.I):
         header.file_zone = _zone(0)
     elif header.longitude is not None:  # "local solar time", to the nearest hour
         header.file_zone = _zone(round(header.longitude / 15))
@@ -108,13 +108,9 @@ def _ninja(header: Header, table: Table, facts: str) -> None:
     header.label, header.file_zone = "start", _zone(0)
     header.site_zone = _named_zone(" ".join([facts, *table.names]))
     header.wind_height = _number(facts, "height") if wind else None
-    header.tilt, header.azimuth = _number(facts, "tilt"), _number(facts, "azim")
+    header.tilt = None if _number(facts, "tracking") else _number(facts, "tilt")
     if place := re.search(r" - (-?\d+\.\d+),? (-?\d+\.\d+) - ", facts):
         header.latitude, header.longitude = float(place[1]), float(place[2])
-    if header.latitude is not None and header.latitude < 0 and header.azimuth is not None:
-        header.azimuth = (180 + header.azimuth) % 360  # ninja's 180 faces the equator
-    if _number(facts, "tracking"):
-        header.tilt = header.azimuth = None
     for name in filter(None, table.names):
         if found := re.search(rf"\b{re.escape(name)} in (\S+)", facts):
             header.units[name] = found[1]

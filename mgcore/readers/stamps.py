@@ -58,6 +58,8 @@ def read_stamps(source: Source, cells: np.ndarray, lines: np.ndarray) -> Stamps:
     seen: dict[str, str] = {}
     for at, cell in enumerate(cells):
         cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
+        if cell[:1].isalpha():  # "Sun Jan 1 00:00:00 2023" has its year last
+            cell = re.sub(r"( \d\d?:[\d:]+)( \d{4})$", r"\2\1", cell[:80])
         if not (found := _DATE.search(cell, 0, 80)):
             raise source.error(f"{cell!r:.60} is not a date. Correct or delete the row.", lines[at])
         day, clock = found[0], cell[: found.start()] + cell[found.end() :]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mgcore.readers import headings
-from mgcore.readers.files import HEAD_ROWS, Row, read_rows
+from mgcore.readers.files import HEAD_ROWS, Row, check_extent, read_rows
 from mgcore.readers.numbers import is_missing, is_number
 from mgcore.readers.source import Source, listed
 from mgcore.readers.stamps import is_date
@@ -33,6 +33,7 @@ class Table:
     names: list[str]  # empty strings where there is no heading
     sample: list[list[str]]  # by column, the filled cells among the first rows
     lines: np.ndarray  # the line number of each row in use
+    top: int  # the line below the headings
     _packed: list[list[str]]  # by column, runs of cells joined up: a tenth of the memory
     _rows: np.ndarray
     _cache: dict[int, np.ndarray] = field(default_factory=dict)
@@ -84,16 +85,17 @@ def read_table(source: Source, sheet_hint: str) -> Table:
     above, names = _headings([cells for _, cells in head[:first]])
     body = [cells for _, cells in head[first:]]
     usual = int(np.median([len(cells) for cells in body]))
-    if above and above[0][0].upper() == "LOCATION" and usual > 21:
+    if names[:1] == ["DATA PERIODS"] and usual > 21:
         names = [_EPW_NAMES.get(i, "") for i in range(usual)]
     elif len(names) == 1 < usual and key == 0 and not _tells_time(names[0]):
         above, names = [*above, names], []  # a title over columns without headings
     width = max(len(names), usual)
     # One spare column catches the cells that a stray separator pushes past the headings.
-    lines, packed = _pack(chain(head[first:], rows), width + 1)
+    lines, packed = _pack(source, chain(head[first:], rows), width + 1)
     sample = [[row[i] for row in body if i < len(row) and row[i]] for i in range(width)]
     padded = names + [""] * (width - len(names))
-    table = Table(source, above, padded, sample, lines, packed, np.arange(len(lines)))
+    top = head[first - 1][0] + 1 if first else 1
+    table = Table(source, above, padded, sample, lines, top, packed, np.arange(len(lines)))
     _drop_text_rows(table, key)
     _mend_split_numbers(table, len(names) or width)
     for name, value in source.options.select.items():
@@ -154,11 +156,12 @@ def _headings(top: list[list[str]]) -> tuple[list[list[str]], list[str]]:
     return top[:-1], top[-1] if top else []
 
 
-def _pack(rows: Iterator[Row], width: int) -> tuple[np.ndarray, list[list[str]]]:
+def _pack(source: Source, rows: Iterator[Row], width: int) -> tuple[np.ndarray, list[list[str]]]:
     lines: list[np.ndarray] = []
     packed: list[list[str]] = [[] for _ in range(width)]
     while chunk := list(islice(rows, 256)):
         lines.append(np.array([number for number, _ in chunk]))
+        check_extent(source, 0, 256 * len(lines) * width)
         columns = zip_longest(*(cells for _, cells in chunk), fillvalue="")
         for runs, cells in zip(packed, chain(columns, [("",) * len(chunk)] * width), strict=False):
             run = _JOIN.join(cells)

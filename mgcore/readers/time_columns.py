@@ -31,6 +31,8 @@ class Times:
     columns: list[int]  # those that tell the time
     label: str | None = None  # "start" or "end" of the interval, where the layout says
     across: tuple[int, ...] = ()  # the value columns of a file that has a row for each day
+    named_by: tuple[int, ...] = ()  # the columns in use, whose headings may name the zone
+    numbered: bool = False  # the file numbers its intervals, and the stamps are their starts
 
 
 def read_times(table: Table) -> Times:
@@ -67,22 +69,30 @@ def read_times(table: Table) -> Times:
     if across:
         within = np.arange(len(across)) * (DAY // len(across))
         seconds = (days.seconds[:, None] // DAY * DAY + within).ravel()
-        return Times(Stamps(seconds, None, days.has_year), columns, "start", across)
+        return Times(Stamps(seconds, None, days.has_year), columns, None, across, numbered=True)
 
-    time, label = Stamps(np.zeros(1, np.int64)), None
+    time, numbered = Stamps(np.zeros(1, np.int64)), False
     if not (days.seconds % DAY).any():
         if clocks:
             used = clocks[0]
             time = stamps.read_clocks(table.source, table.cells(used), table.lines)
         else:
-            time, label = _numbered_times(table, parts, days.seconds)
-    if label is None and (time.seconds.max() == DAY or re.search(END, names[used])):
-        label = "start" if re.search(r"\b(start|from)\b", names[used]) else "end"
-    elif label is None and re.search(r"start|begin|\b(from|von)\b", names[used]):
+            time, numbered = _numbered_times(table, parts, days.seconds)
+            used = parts.get("hour", used)
+    seconds = days.seconds + time.seconds
+    # Some meters close each day with 00:00 under that day's date.
+    closing = (seconds % DAY == 0) & (np.diff(seconds, prepend=0) // (DAY // 2) == -2)
+    if closes_days := closing.sum() > 300:
+        seconds = seconds + DAY * closing
+    label = None
+    if re.search(r"start|begin|\b(from|von)\b", names[used]):
         label = "start"
+    elif closes_days or time.seconds.max() == DAY or re.search(END, names[used]):
+        label = "end"
     offsets = days.offsets if time.offsets is None else time.offsets
-    columns.insert(0, used)
-    return Times(Stamps(days.seconds + time.seconds, offsets, days.has_year), columns, label)
+    return Times(
+        Stamps(seconds, offsets, days.has_year), columns, label, (), (*dates[:1], used), numbered
+    )
 
 
 def _numbered_dates(table: Table, column: int) -> bool:
@@ -93,7 +103,7 @@ def _numbered_dates(table: Table, column: int) -> bool:
     ):
         return False
     values = pd.to_numeric([cell.replace(",", ".") for cell in table.sample[column]], "coerce")
-    values = values[~np.isnan(values)]
+    values = values[np.isfinite(values)]
     steps = np.diff(values)
     ordered = len(steps) > 0 and max((steps >= 0).mean(), (steps <= 0).mean()) > 0.95
     return ordered and stamps.from_numbers(values) is not None
@@ -129,10 +139,11 @@ def _date_parts(table: Table, parts: dict[str, int]) -> Stamps:
     return Stamps(days.astype(np.int64) * DAY, None, "year" in number)
 
 
-def _numbered_times(
-    table: Table, parts: dict[str, int], days: np.ndarray
-) -> tuple[Stamps, str | None]:
-    """Times of day from hour and minute numbers, period numbers, or the order within a date."""
+def _numbered_times(table: Table, parts: dict[str, int], days: np.ndarray) -> tuple[Stamps, bool]:
+    """Times of day from hour and minute numbers, period numbers, or the order within a date.
+
+    The flag tells that intervals are numbered from 1, and that the times are their starts.
+    """
     by_day = pd.Series(days).groupby(days)
     rows_a_day = int(by_day.size().median())
     if "hour" in parts:
@@ -154,7 +165,7 @@ def _numbered_times(
         and top in _VALUES_A_DAY
         and (top > 24 or rows_a_day == 24 or "minute" in parts)
     ):
-        return Stamps(_periods(table, hour, minute, days, last)), "start"
+        return Stamps(_periods(table, hour, minute, days, last)), True
     if top > 2000 and (hour % 100 < 60).all() and hour.max() <= 2400:  # 2330 is 23:30
         hour = hour // 100 + hour % 100 / 60
     elif 0.9 < top <= 1:  # a spreadsheet's fraction of a day
@@ -164,7 +175,7 @@ def _numbered_times(
     if hour.max() > 24:
         at = np.argmax(hour > 24)
         raise table.source.error(f"{hour[at]:g} is not an hour of the day.", table.lines[at])
-    return Stamps(np.round(60 * hour + minute).astype(np.int64) * 60), None
+    return Stamps(np.round(60 * hour + minute).astype(np.int64) * 60), False
 
 
 def _periods(
@@ -218,5 +229,5 @@ def _counts_rows(table: Table, column: int, step: int) -> bool:
         r"|unnamed 0|index|idx|no|nr|n|row|step|time ?step|t|hour.*", words(table.names[column])
     ):
         return False
-    steps = np.diff(pd.to_numeric(table.sample[column], "coerce"))
+    steps = pd.Series(pd.to_numeric(table.sample[column], "coerce")).diff()
     return len(steps) > 24 and (steps == step).mean() > 0.9

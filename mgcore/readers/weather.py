@@ -302,7 +302,7 @@ def _complete(
     attrs["wind_height"] = float(height or 10)
     how = f"is at {height:g} m" if height else "has no stated height, so 10 m was assumed"
     notes.append(wind.source.say(f"wind speed {how} (wind_height= changes this)."))
-    if speed.mean() > 13 or speed.max() > 45:
+    if speed.mean() > 12 or speed.max() > 45:
         text = f"wind of {speed.mean():.1f} m/s on average and {speed.max():.1f} at its peak"
         warnings.append(wind.source.say(f"{text} is implausible; it was kept (check unit=)."))
     elif np.ptp(speed) == 0:

@@ -69,7 +69,9 @@ def read_weather_file(source: Source) -> WeatherFile:
 
     if "wind_speed" in found.values:
         stated = height_in(table.names[columns["wind_speed"][0]])
-        header.wind_height = source.options.wind_height or stated or header.wind_height
+        several = sum(quantity_in(name) == "wind_speed" for name in table.names) > 1
+        given = None if several and stated else source.options.wind_height  # it chose the column
+        header.wind_height = given or stated or header.wind_height
     centre = found.centre + header.sun_delay
     sun = words(table.names[next(iter(columns.values()))[0]])
     if header.provider == "Open-Meteo" or re.match("shortwave radiation|global tilted irr", sun):
@@ -228,7 +230,12 @@ def _stated_unit(
             choices = listed(unit.name for unit in UNITS if unit.kind == kind)
             raise table.source.error(f"unit={text!r} is not a unit of {quantity}: use {choices}.")
     name = table.names[column]
-    return headings.unit_in(name, kind) or headings.unit_in(header.units.get(name, ""), kind)
+    unit = headings.unit_in(name, kind) or headings.unit_in(header.units.get(name, ""), kind)
+    if not unit and headings.foreign_unit(name):
+        raise table.source.error(
+            f"the unit of {table.label(column)} is not known. Convert it, or set unit= or column=."
+        )
+    return unit
 
 
 def _assumed_unit(

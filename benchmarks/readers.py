@@ -1,0 +1,90 @@
+"""How the time and memory of reading a file grow with its length, on synthetic files."""
+
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mgcore import InputError
+from mgcore.readers import read_load, read_weather
+from mgcore.readers.files import MAX_ROWS
+
+
+def _write(path: Path, years: int, minutes: int, weather: bool = False) -> Path:
+    stamps = np.arange("2011", str(2011 + years), minutes, dtype="datetime64[m]")
+    random = np.random.default_rng(0).uniform(0, 1, len(stamps))
+    columns = {"kW": 100 + 50 * random}
+    if weather:
+        sun = np.maximum(0, -np.cos(2 * np.pi * stamps.astype(int) / 1440))
+        columns = {"GHI": 900 * sun * random, "Temp": 30 * random, "Wind": 9 * random}
+    pd.DataFrame({"time": stamps.astype(str), **columns}).round(2).to_csv(path, index=False)
+    return path
+
+
+def _seconds(call: Callable[[], object], repeats: int = 2) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        call()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def _peak_bytes(call: Callable[[], object]) -> int:
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def _refuse(path: Path) -> None:
+    with suppress(InputError):
+        read_load(path)
+        raise AssertionError("the oversized file was read")
+
+
+def measure() -> list[tuple[str, float, str]]:
+    """What was measured, the ratio found, and its target. Linear growth gives 1 a row."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        load = {n: partial(read_load, _write(folder / f"l{n}.csv", n, 5)) for n in (1, 10)}
+        weather = {
+            n: partial(read_weather, _write(folder / f"w{n}.csv", n, 30, True)) for n in (1, 10)
+        }
+        (folder / "over.csv").write_text("2011-01-01 00:00,100.25\n" * (MAX_ROWS + 1))
+        ten_years = _seconds(load[10], 1)
+        return [
+            (
+                "Load, time per row: 10 years of 5-minute rows against 1",
+                ten_years / 10 / _seconds(load[1]),
+                "at most 1.5",
+            ),
+            (
+                "Weather, time per row: 10 years of 30-minute rows against 1",
+                _seconds(weather[10]) / 10 / _seconds(weather[1]),
+                "at most 1.5",
+            ),
+            (
+                "Weather, peak memory per row: the same files",
+                _peak_bytes(weather[10]) / 10 / _peak_bytes(weather[1]),
+                "at most 1.5",
+            ),
+            (
+                "Time to refuse an oversized file against reading 10 years of 5-minute rows",
+                _seconds(partial(_refuse, folder / "over.csv")) / ten_years,
+                "at most 0.1",
+            ),
+        ]
+
+
+if __name__ == "__main__":
+    for what, ratio, target in measure():
+        print(f"{what}: {ratio:.2f} (target: {target})")
