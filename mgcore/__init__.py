@@ -13,6 +13,7 @@ __version__ = version("mgcore")
 
 # Imported on first use, so that a worker that only optimizes never loads pvlib or pydantic.
 _HOMES = {
+    "Algorithm": "mgcore.optimize",
     "case_study": "mgcore.papers.case_studies",
     "compare": "mgcore.optimize",
     "minimize": "mgcore.optimize",

@@ -9,7 +9,13 @@ from mgcore.costs.table import Charge, CostModel, require_terms
 
 
 def diab_costs(
-    prices: Mapping[str, Prices], *, years: int, rate: float, inflation: float, fuel_price: float
+    prices: Mapping[str, Prices],
+    converter_kw: float,
+    *,
+    years: int,
+    rate: float,
+    inflation: float,
+    fuel_price: float,
 ) -> CostModel:
     """The yearly cost, expressed as NPC = yearly cost / CRF (Eq. 20). There is no salvage.
 
@@ -24,9 +30,10 @@ def diab_costs(
         purchases = ceil(years / price.life_years)
         dates = [years * n / purchases for n in range(1, purchases)]
         renewals = price.replacement_price * present_worth(dates, rate, inflation)
+        size, per = (converter_kw, None) if part == "converter" else (1.0, part)
         charges += [
-            Charge(part, "capital", instalment * yearly, part),
-            Charge(part, "replacement", renewals, part),
-            Charge(part, "om", price.om * yearly, part),
+            Charge(part, "capital", size * instalment * yearly, per),
+            Charge(part, "replacement", size * renewals, per),
+            Charge(part, "om", size * price.om * yearly, per),
         ]
     return CostModel(charges, years=years, rate=rate)

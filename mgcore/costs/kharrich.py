@@ -40,7 +40,6 @@ def kharrich_costs(
         Charge("diesel", "replacement", diesel, "diesel"),
         Charge("diesel", "om", prices["diesel_om_per_hour"] * upkeep, "diesel_hours"),
         Charge("diesel", "fuel", prices["fuel"] * consumable, "fuel_l"),
-        Charge("biomass", "om", prices.get("biomass_om", 0.0) * upkeep, "biomass_kwh"),
         Charge("biomass", "fuel", prices.get("biomass_fuel", 0.0) * consumable, "biomass_kwh"),
         Charge("converter", "capital", prices["converter"] * converter_kw, converter_per),
         Charge("converter", "om", prices["converter_om"] * upkeep, None),

@@ -78,6 +78,14 @@ class CostModel:
         totals = ledger.view(float).reshape(len(ledger), len(_FIELDS))
         return _present_costs(totals, self._charges, self._wear, self.years, self.rate, itemise)
 
+    def price(self, component: str, kind: str, per: str | None) -> float:
+        """The present value that one item charges for each unit of ``per``."""
+        rows, item = self._charges, (COMPONENTS.index(component), KINDS.index(kind), _column(per))
+        found = (
+            (rows["component"] == item[0]) & (rows["kind"] == item[1]) & (rows["per"] == item[2])
+        )
+        return float(rows["price"][found].sum())
+
     def npc(self, ledger: np.ndarray) -> np.ndarray:
         """Net present cost of each ledger record."""
         return self._price(ledger, False)[0]

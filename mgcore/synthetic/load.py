@@ -30,15 +30,16 @@ def day_shape(
     base: float,
     day_centre: float,
     day_hours: float,
+    ramp_hours: float = 2.0,
     evening: float = 0.0,
     evening_centre: float = 20.5,
 ) -> np.ndarray:
     """24 relative values: a ``base``, a daytime plateau of height 1 and an ``evening`` peak.
 
-    The plateau is ``day_hours`` wide about ``day_centre`` [h] and its edges ramp over two hours.
+    The plateau is ``day_hours`` wide at half height, about ``day_centre`` [h].
     """
     middle = np.arange(24) + 0.5
-    plateau = np.clip((day_hours / 2 + 1 - np.abs(middle - day_centre)) / 2, 0, 1)
+    plateau = np.clip(0.5 + (day_hours / 2 - np.abs(middle - day_centre)) / ramp_hours, 0, 1)
     peak = np.clip(1 - ((middle - evening_centre) / 2.5) ** 2, 0, None)
     return base + plateau + evening * peak
 

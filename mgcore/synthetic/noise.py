@@ -31,3 +31,40 @@ def through_months(monthly: ArrayLike) -> np.ndarray:
 def scale_to_months(values: np.ndarray, monthly: ArrayLike) -> np.ndarray:
     """Scale each month of ``values`` to its given mean."""
     return values * (np.asarray(monthly) / monthly_mean(values))[MONTH]
+
+
+def meet_statistics(
+    values: np.ndarray,
+    monthly: ArrayLike | None = None,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    *,
+    shift: bool = False,
+) -> np.ndarray:
+    """Give ``values`` stated extremes by stretching their tails, and stated ``monthly`` means.
+
+    Months are scaled, or moved if ``shift``. Without ``monthly`` the yearly mean is kept.
+    """
+    mean = values.mean()
+    for _ in range(1 if minimum is None and maximum is None else 12):
+        if monthly is None:
+            values = values * (mean / values.mean())
+        elif shift:
+            values = values + (np.asarray(monthly) - monthly_mean(values))[MONTH]
+        else:
+            values = scale_to_months(values, monthly)
+        if maximum is not None:
+            values = _stretch_top(values, maximum)
+        if minimum is not None:
+            values = -_stretch_top(-values, -minimum)
+    return values
+
+
+def _stretch_top(values: np.ndarray, maximum: float) -> np.ndarray:
+    top = values.max()
+    if top < maximum:  # raise only the ten highest hours
+        knee = np.partition(values, -11)[-11]
+    else:
+        knee = maximum - 0.2 * (maximum - values.mean())
+    stretch = (maximum - knee) / max(top - knee, 1e-12)
+    return np.where(values > knee, knee + (values - knee) * stretch, values)

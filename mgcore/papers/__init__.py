@@ -1,0 +1,1 @@
+"""The five papers: their parameters, published results, fits and scorecard."""
