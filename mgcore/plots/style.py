@@ -1,5 +1,6 @@
 """One look for every figure: the same colour for a component or an algorithm everywhere."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -64,6 +65,11 @@ def use() -> None:
 def algorithm_name(label: str) -> str:
     """The printed name of a built-in algorithm; any other label is kept."""
     return _ALGORITHMS[label][0] if label in _ALGORITHMS else label
+
+
+def named(by_label: Mapping[str, Any]) -> dict[str, Any]:
+    """The same mapping under the algorithms' printed names."""
+    return {algorithm_name(label): value for label, value in by_label.items()}
 
 
 def algorithm_line(label: str) -> dict[str, Any]:

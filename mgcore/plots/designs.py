@@ -1,0 +1,135 @@
+"""Figures that compare designs, or vary one."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mgcore.plots.style import COLOURS, LABELS, algorithm_line, algorithm_name, legend_below, panels
+
+QUANTITIES = {  # axis label, and the factor from the API's unit
+    "npc": ("NPC [thousand USD]", 1e-3),
+    "lcoe": ("Cost of energy [USD/kWh]", 1),
+    "lpsp": ("LPSP [%]", 100),
+    "lpsp_printed": ("LPSP as printed [%]", 100),
+    "availability": ("Availability [%]", 100),
+    "renewable_fraction": ("Renewable fraction [%]", 100),
+    "objective": ("Objective [–]", 1),
+    "dump_kwh": ("Dumped [MWh a year]", 1e-3),
+    "fuel_cost": ("Fuel [thousand USD a year]", 1e-3),
+    "diesel_hours": ("Diesel [hours a year]", 1),
+}
+_INPUTS = {
+    "ghi": ("Irradiance", COLOURS["pv"]),
+    "wind_speed": ("Wind speed", COLOURS["wind"]),
+    "interest": ("Interest rate", COLOURS["converter"]),
+    "fuel": ("Fuel price", COLOURS["diesel"]),
+}
+_SIZES = {"pv": "PV [kW]", "wind": "Wind [kW]", "battery": "Battery [kWh]", "diesel": "Diesel [kW]"}
+
+
+def cost_bars(breakdowns: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel per algorithm's design: each component's present costs, stacked by kind."""
+    rows = -(-len(breakdowns) // 3)
+    figure, axes = panels(rows, 3, height=0.8 + 2.4 * rows, sharey=True)
+    for ax, (algorithm, costs) in zip(axes, breakdowns.items(), strict=False):
+        shown = costs.drop(index="biomass").rename(index=LABELS) / 1000
+        base = 0 * shown["capital"]
+        for kind, values in shown.items():
+            bottom = 0 if kind == "salvage" else base
+            ax.bar(shown.index, values, bottom=bottom, color=COLOURS[kind], label=LABELS[kind])
+            base = base + values
+        title = f"{algorithm_name(algorithm)}: {costs.to_numpy().sum():,.0f} USD"
+        ax.set(title=title, ylabel="Present cost [thousand USD]")
+        ax.tick_params(axis="x", labelsize=8)
+    for ax in axes:
+        ax.set_ylabel(ax.get_ylabel() if axes.index(ax) % 3 == 0 else "")
+    legend_below(figure)
+    return figure
+
+
+def share_bars(shares: pd.DataFrame) -> Figure:
+    """A bar per row, of the columns named ``<component>_share``."""
+    figure, (axes,) = panels(height=1.5 + 0.4 * len(shares))
+    left = pd.Series(0.0, shares.index)
+    for column, values in (100 * shares).items():
+        part = column.removesuffix("_share")
+        bars = axes.barh(shares.index, values, left=left, color=COLOURS[part], label=LABELS[part])
+        axes.bar_label(bars, [f"{v:.0f}" if v >= 2 else "" for v in values], label_type="center")
+        left = left + values
+    axes.set_xlabel("Share of the energy produced in a year [%]")
+    axes.invert_yaxis()
+    legend_below(figure)
+    return figure
+
+
+def beside_published(ours: pd.DataFrame, theirs: pd.DataFrame, quantities: list[str]) -> Figure:
+    """A panel per quantity: a bar per algorithm, and a mark at the published value."""
+    figure, axes = panels(-(-len(quantities) // 3), 3, height=5.2)
+    names = [algorithm_name(label) for label in ours.index]
+    colours = [algorithm_line(label)["color"] for label in ours.index]
+    for ax, quantity in zip(axes, quantities, strict=True):
+        label, factor = QUANTITIES[quantity]
+        ax.bar(names, ours[quantity] * factor, color=colours)
+        ax.plot(names, theirs.loc[ours.index, quantity] * factor, "kD", ms=4, label="Published")
+        ax.set_ylabel(label)
+    legend_below(figure)
+    return figure
+
+
+def parity(published: pd.DataFrame, simulated: pd.DataFrame, quantities: list[str]) -> Figure:
+    """Simulated against published values; held-out rows are the filled marks."""
+    figure, axes = panels(1, len(quantities), height=3.1)
+    for ax, quantity in zip(axes, quantities, strict=True):
+        label, factor = QUANTITIES[quantity]
+        x, y = published[quantity] * factor, simulated[quantity] * factor
+        for held, name, face in ((False, "Fitted", "none"), (True, "Held out", "#0072B2")):
+            rows = published["held_out"] == held
+            ax.plot(x[rows], y[rows], "o", color="#0072B2", mfc=face, ms=5, label=name)
+        ax.axline((x.mean(), x.mean()), slope=1, color="#999999", linewidth=0.8, label="Equal")
+        ax.set(title=label, xlabel="Published", ylabel="Simulated")
+        ax.locator_params(nbins=4)
+    legend_below(figure)
+    return figure
+
+
+def sensitivity(table: pd.DataFrame, quantities: list[str], what: str) -> Figure:
+    """A panel per quantity against ``change``, with a line for each thing ``varied``."""
+    figure, axes = panels(1, len(quantities), height=3.3)
+    for ax, quantity in zip(axes, quantities, strict=True):
+        label, factor = QUANTITIES[quantity]
+        for (varied, rows), marker in zip(table.groupby("varied", sort=False), cycle("osD^")):
+            name, colour = _INPUTS.get(varied) or (LABELS[varied], COLOURS[varied])
+            look = {"color": colour, "label": name, "marker": marker, "markersize": 3.5}
+            ax.plot(100 * rows["change"], rows[quantity] * factor, **look)
+        ax.set(xlabel=f"Change in {what} [%]", ylabel=label)
+    legend_below(figure)
+    return figure
+
+
+def surfaces(grids: Mapping[tuple[str, str], pd.DataFrame], quantity: str, at: pd.Series) -> Figure:
+    """A contour map per pair of components, with the design whose sizes are ``at`` marked."""
+    label, factor = QUANTITIES[quantity]
+    figure, axes = panels(2, 3, height=5.6)
+    for ax, ((across, up), grid) in zip(axes, grids.items(), strict=True):
+        surface = grid.pivot(index=up, columns=across, values=quantity) * factor
+        image = ax.contourf(surface.columns, surface.index, surface, levels=14, cmap="viridis")
+        figure.colorbar(image, ax=ax, label=label).ax.locator_params(nbins=6)
+        ax.plot(at[across], at[up], "o", mfc="white", mec="k", clip_on=False, label="Best design")
+        ax.set(xlabel=_SIZES[across], ylabel=_SIZES[up])
+    legend_below(figure)
+    return figure
+
+
+def capacity_fade(wear: pd.DataFrame, years: int = 10) -> Figure:
+    """Capacity (1 − wear)^year: a panel per column of yearly ``wear``, a line per chemistry."""
+    figure, axes = panels(1, wear.shape[1], height=3.2, sharey=True)
+    for ax, (rule, column) in zip(axes, wear.items(), strict=True):
+        for (chemistry, loss), marker in zip(column.items(), cycle("osD")):
+            left = [100 * (1 - loss) ** year for year in range(years + 1)]
+            ax.plot(left, marker=marker, markersize=3.5, label=chemistry)
+        ax.set(title=rule, xlabel="Year")
+    axes[0].set_ylabel("Capacity left [%]")
+    legend_below(figure)
+    return figure
