@@ -53,10 +53,11 @@ _QUANTITIES = {
     "": r"clear ?sky|clrsky|\b(toa|etrn?|source|uncert|flag|qc|illum|par|uv\w?|lw|kt|std|sd|max"
     r"|(?<!\d )min|net|ir h|angle|kwp|quality)\b|reflected|upwelling|solar (time|altitude|height)"
     r"|extraterr|terrestrial|long ?wave|infrared|thermal|albedo|temp(max|min)|solarenergy"
+    r"|wind deg"
     r"|zenith|azimuth|elevation|duration|gust|direction|\bw?dir\b|dew|wet|apparent|feels|soil"
     r"|module|\bcell|panel|water|indoor|chill|vapou?r|\bmsl\b|sea level|power|output|generation",
     "poa_part": r"^g[bdr] i\b|^irradiance (direct|diffuse)\b|^poa (direct|sky|ground)",
-    "poa_global": r"^g i\b|\b(poa|gti)\b|tilted|plane of array|in plane|inclined",
+    "poa_global": r"^g i\b|\b(poa|gti|glob inc)\b|tilted|plane of array|in plane|inclined",
     "dni": r"\b(dni|bni)\b|^gb n\b|(direct|beam) normal|^(beam|dn)\b",
     "dhi": r"\b(dhi|diff?|df)\b|^gd h\b|diffus",
     "beam": r"\b(direct|bhi)\b",
@@ -106,6 +107,9 @@ def is_unit(text: str) -> bool:
 def quantity_in(heading: str) -> str:
     """The weather quantity that a heading names, or an empty string."""
     text = words(heading)
+    symbol = re.fullmatch(r"[GTVUgtvu] *[(\[](.*)[)\]]", heading)  # "G (W/m2)", "v [m/s]"
+    if symbol and (unit := as_unit(symbol[1])) and unit.kind != "load":
+        return "ghi" if unit.kind == "sun" else unit.kind
     found = next((name for name, pattern in _QUANTITIES.items() if re.search(pattern, text)), "")
     # "Solar (kW)" and "Wind (MW)" are the output of a plant.
     return "" if re.search(r"\b[km]wh?$", text) else found

@@ -215,6 +215,7 @@ def test_ninja_sun_and_wind(write, hours, sky, utc):
     ("headings", "convert", "height"),
     [
         (["GHI (kW/m²)", "Temp (K)", "Wind speed (km/h)"], [1e-3, 273.15, 3.6], 10),
+        (["G (W/m2)", "T (°C)", "v [m/s]"], [1, 0, 1], 10),
         (["SolarRadiation", "AirTemp", "WindSpeed80m"], [1, 0, 1], 80),
         (["irradiance", "T_amb", "ws_50 [knots]"], [1e-3, 0, 3600 / 1852], 50),
         (["Globalstrahlung (J/cm2)", "Temperatur", "Wind 30 m (mph)"], [0.36, 0, 1 / 0.44704], 30),
@@ -222,7 +223,13 @@ def test_ninja_sun_and_wind(write, hours, sky, utc):
 )
 def test_plain_headings_and_units(write, hours, sky, headings, convert, height):
     values = sky["ghi"] * convert[0], sky["temp_air"] + convert[1], sky["wind_speed"] * convert[2]
-    others = {"Wind direction": 180, "Wind gust": 20, "Module temp": 40, "Solar output (kW)": 1}
+    others = {
+        "Wind direction": 180,
+        "Wind gust": 20,
+        "wind_deg": 9,
+        "Module temp": 40,
+        "Solar output (kW)": 1,
+    }
     path = write({"time": hours, **others, **dict(zip(headings, values, strict=True))})
     check(read_weather(path), sky, wind_height=height, utc_offset=None, warnings=[])
 
