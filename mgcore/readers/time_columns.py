@@ -114,7 +114,7 @@ def _date_column(table: Table, column: int) -> Stamps:
         return stamps.read_stamps(table.source, table.cells(column), table.lines)
     values = read_numbers(table, column)
     if (found := stamps.from_numbers(values)) is None:
-        at = np.argmax(np.nan_to_num(np.abs(values - np.nanmedian(values)), nan=np.inf))
+        at = np.argmax(np.nan_to_num(np.abs(values - np.median(np.nan_to_num(values))), nan=np.inf))
         raise table.source.error(
             f"{table.cells(column)[at]!r} in {table.label(column)} is not a date.", table.lines[at]
         )
