@@ -14,11 +14,14 @@ __version__ = version("mgcore")
 # Imported on first use, so that a worker that only optimizes never loads pvlib or pydantic.
 _HOMES = {
     "Algorithm": "mgcore.optimize",
+    "Study": "mgcore.site",
     "case_study": "mgcore.papers.case_studies",
     "compare": "mgcore.optimize",
     "minimize": "mgcore.optimize",
     "read_load": "mgcore.readers",
+    "read_runs": "mgcore.optimize",
     "read_weather": "mgcore.readers",
+    "size_site": "mgcore.site",
 }
 
 __all__ = ["InputError", *_HOMES]

@@ -1,0 +1,202 @@
+"""The report's figures. None uses math text, so that a currency such as "$" is drawn as typed."""
+
+import calendar
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from mgcore.costs.table import KINDS
+from mgcore.plots.style import COLOURS, LABELS, legend_below, panels
+from mgcore.site import wording
+from mgcore.site.sizing import Analysis
+
+WEEK = 168  # [h]
+_INK, _OWN = COLOURS["load"], COLOURS["capital"]
+_MONTHS = calendar.month_abbr[1:]
+_THOUSANDS = FuncFormatter(lambda value, _: wording.exact(round(value, 10) + 0.0).replace("-", "−"))
+
+
+def costs(analysis: Analysis) -> Figure:
+    figure, (left, right) = panels(1, 2, 3.4, width_ratios=(3, 2))
+    flow, money = analysis.cash_flow, _currency(analysis)
+    _stack(left, flow.index, flow[list(KINDS)])
+    _label(left, "Cash flow", "Year", f"Cost [{money}]")
+    for own, name, colour in (
+        (flow, "This design", _INK),
+        (analysis.diesel_cash_flow, "Diesel only", COLOURS["diesel"]),
+    ):
+        style = "-" if own is flow else "--"
+        right.plot(own["present_value"].cumsum(), style, color=colour, label=name)
+    right.set_ylim(bottom=min(0, right.dataLim.y0))
+    _label(right, "Cumulative, discounted", "Year", f"Present cost [{money}]")
+    for axes in (left, right):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    legend_below(figure)
+    return figure
+
+
+def breakdown(analysis: Analysis) -> Figure:
+    figure, (axes,) = panels(height=2.8)
+    _stack(axes, [LABELS[part] for part in analysis.breakdown.index], analysis.breakdown, 0.5)
+    _label(axes, "Present cost by component", "", f"Present cost [{_currency(analysis)}]")
+    legend_below(figure)
+    return figure
+
+
+def monthly(analysis: Analysis) -> Figure:
+    figure, (axes,) = panels()
+    energy = analysis.hourly.groupby(analysis.hourly.index.month).sum()
+    unit, scale = ("MWh", 1e3) if energy["load"].max() > 1e4 else ("kWh", 1)
+    energy = energy / scale
+    _stack(axes, _MONTHS, energy[["pv", "wind", "diesel", "unmet"]].assign(dump=-energy["dump"]))
+    axes.plot(_MONTHS, energy["load"], "o-", color=_INK, label="Load")
+    _label(axes, "Energy by month", "", f"Energy [{unit}]")
+    legend_below(figure)
+    return figure
+
+
+def week(analysis: Analysis, first: int) -> Figure:
+    stored = bool(analysis.design.size("battery"))
+    figure, rows = panels(1 + stored, 1, 4.2, sharex=True, height_ratios=(3, 1)[: 1 + stored])
+    hours, edges = analysis.hourly.iloc[first : first + WEEK], np.arange(WEEK + 1)
+    for names, sign in (
+        (("pv", "wind", "diesel", "discharge", "unmet"), 1),
+        (("charge", "dump"), -1),
+    ):
+        base = np.zeros(WEEK)
+        for name in names:
+            if hours[name].max() > 1e-9:
+                top = base + sign * hours[name].to_numpy()
+                rows[0].stairs(top, edges, baseline=base, fill=True, **_filled(name))
+                base = top
+    rows[0].stairs(hours["load"], edges, baseline=None, color=_INK, linewidth=1.2, label="Load")
+    rows[0].use_sticky_edges = False
+    _label(rows[0], "The worst week", "", "Power [kW]")
+    if stored:
+        rows[1].plot(edges[1:], 100 * hours["soc"], color=COLOURS["battery"])
+        rows[1].set(ylabel="Charge [%]", ylim=(0, 105))
+    rows[-1].set_xticks(edges[:-1:24], [f"{day.day} {day:%b}" for day in hours.index[::24]])
+    rows[-1].set_xlim(0, WEEK)
+    legend_below(figure, 8)
+    return figure
+
+
+def state_of_charge(analysis: Analysis) -> Figure:
+    figure, (axes,) = panels(height=2.8)
+    days = 100 * analysis.hourly["soc"].to_numpy().reshape(365, 24).T
+    image = axes.imshow(
+        days, "viridis", vmin=0, vmax=100, aspect="auto", origin="lower",
+        extent=(0, 365, 0, 24), interpolation="nearest",
+    )  # fmt: skip
+    axes.grid(False)
+    axes.set_xticks(np.flatnonzero(analysis.hourly.index[::24].day == 1), _MONTHS, ha="left")
+    axes.set(title="State of charge", ylabel="Hour of the day [h]", yticks=range(0, 25, 6))
+    figure.colorbar(image, label="State of charge [%]", pad=0.01)
+    return figure
+
+
+def fronts(analysis: Analysis) -> Figure:
+    figure, (left, right) = panels(1, 2)
+    design, cost = analysis.design, f"NPC [{_currency(analysis)}]"
+    for axes, front, column, title, label in (
+        (left, analysis.reliability_front, "lpsp", "reliability", "Unmet load, LPSP"),
+        (right, analysis.renewable_front, "renewable_fraction", "renewables", "Renewable fraction"),
+    ):
+        axes.plot(100 * front[column], front["npc"], "o-", color=_OWN, label="Cheapest found")
+        name = "Recommended" if design["feasible"] else "Nearest design"
+        axes.plot(100 * design[column], design["npc"], "*", color=_INK, markersize=13, label=name)
+        _label(axes, f"Cost against {title}", f"{label} [%]", cost)
+        low, high = axes.get_xlim()
+        axes.set_xticks([x for x in axes.get_xticks() if max(low, 0) <= x <= min(high, 100)])
+    legend_below(figure)
+    return figure
+
+
+def tornado(analysis: Analysis, table: pd.DataFrame) -> Figure:
+    npc = analysis.design["npc"]
+    shown = table.assign(
+        effect=(100 * (table["npc"] - npc) / abs(npc or 1)).where(table["feasible"])
+    )
+    order = shown["effect"].abs().groupby(shown["input"]).sum().sort_values(kind="stable").index
+    figure, (axes,) = panels(height=1.2 + 0.36 * len(order))
+    for sign, name, colour in ((-1, "Input lower", _OWN), (1, "Input higher", COLOURS["pv"])):
+        rows = shown[sign * shown["change"] > 0].set_index("input").loc[order]
+        places = np.arange(len(order)) - 0.19 * sign
+        bars = axes.barh(places, rows["effect"].fillna(0), 0.38, color=colour, label=name)
+        texts = [
+            wording.change(row.npc, npc) if row.feasible else "limits not met"
+            for row in rows.itertuples()
+        ]
+        axes.bar_label(bars, texts, padding=3, fontsize=7.5)
+    names = [f"{name} ±{wording.limit(change)}" for name, change in rows["change"].items()]
+    axes.set_yticks(range(len(order)), names)
+    axes.axvline(0, color=_INK, linewidth=0.8)
+    axes.grid(False, axis="y")
+    axes.use_sticky_edges = False
+    axes.margins(x=0.15, y=0.02)
+    axes.set(title="Cost after sizing again", xlabel="Change in NPC [%]")
+    legend_below(figure)
+    return figure
+
+
+def cycles(analysis: Analysis) -> Figure:
+    figure, (axes,) = panels(height=2.4)
+    depths, counts = 100 * analysis.cycles["depth"] - 1e-6, analysis.cycles["count"]
+    axes.hist(depths, np.arange(0, 101, 5).tolist(), weights=counts, color=COLOURS["battery"])
+    _label(axes, "Rainflow cycles", "Depth [% of capacity]", "Cycles a year")
+    return figure
+
+
+def years(analysis: Analysis) -> Figure:
+    figure, (left, right) = panels(1, 2, 2.8)
+    table, design = analysis.years, analysis.design
+    kind = "Resampled year" if table["resampled"].any() else "Year"
+    for axes, column, scale, title, label in (
+        (left, "lpsp", 100, "Unmet load", "LPSP [%]"),
+        (right, "npc", 1, "Cost, were every year like it", f"NPC [{_currency(analysis)}]"),
+    ):
+        axes.plot(table["year"].astype(int), scale * table[column], "o", color=_OWN, label=kind)
+        axes.axhline(scale * design[column], color=_INK, linewidth=1, label="The year sized")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        _label(axes, title, kind, label)
+    most = 100 * analysis.study.limits.max_lpsp
+    left.axhline(most, color=COLOURS["diesel"], linestyle="--", label="Limit")
+    top = max(left.dataLim.y1, 0.01)
+    left.set_ylim(-0.04 * top, 1.1 * top)
+    legend_below(figure)
+    return figure
+
+
+def _stack(axes: Axes, places: object, table: pd.DataFrame, width: float = 0.8) -> None:
+    """Bars of the table's columns, positive ones up from zero and negative ones down."""
+    above, below = np.zeros(len(table)), np.zeros(len(table))
+    for name, column in table.items():
+        values = column.to_numpy()
+        if np.abs(values).max(initial=0) > 1e-9:
+            base = np.where(values < 0, below, above)
+            axes.bar(np.asarray(places), values, width, bottom=base, **_filled(name))
+            above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+    axes.use_sticky_edges = False
+    axes.grid(False, axis="x")
+
+
+def _filled(name: str) -> dict[str, Any]:
+    return {"color": COLOURS[name], "label": LABELS[name], "linewidth": 0}
+
+
+def _label(axes: Axes, title: str, x: str, y: str) -> None:
+    axes.set(title=title, xlabel=x)
+    axes.set_ylabel(y, parse_math=False)
+    axes.yaxis.set_major_formatter(_THOUSANDS)
+
+
+def _currency(analysis: Analysis) -> str:
+    """The currency, unless the figures' font cannot draw it."""
+    currency = analysis.study.project.currency
+    drawn = font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap()
+    return currency if all(ord(letter) in drawn for letter in currency) else "local currency"

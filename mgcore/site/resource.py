@@ -1,0 +1,110 @@
+"""From a year of weather to the output of one kW of PV and of wind, with what was assumed."""
+
+import numpy as np
+import pandas as pd
+import pvlib
+
+from mgcore.errors import InputError
+from mgcore.model import curves
+from mgcore.readers.local_time import sun_centre
+from mgcore.site.schema import PV, Wind
+
+_LOW_SUN = 87.0  # [°] beyond this zenith angle all light is taken as diffuse
+_STANDARD_AIR = 1.225  # [kg/m³]
+
+
+def pv_output(weather: pd.DataFrame, pv: PV) -> tuple[np.ndarray, str]:
+    """Hourly output [kW per DC kW], and a sentence on how the light reached the modules."""
+    irradiance, how = plane_irradiance(weather, pv)
+    output = curves.pv_per_kw(
+        irradiance,
+        weather["temp_air"].to_numpy(),
+        derating=pv.derating,
+        temperature_coefficient=pv.temperature_coefficient,
+        heating=(pv.noct - 20) / 800,
+    )
+    return output, f"{how} The modules receive {irradiance.sum() / 1e3:,.0f} kWh/m² a year."
+
+
+def plane_irradiance(weather: pd.DataFrame, pv: PV) -> tuple[np.ndarray, str]:
+    """Irradiance on the modules [W/m²], by the sky model of Perez et al. (1990)."""
+    if "poa_global" in weather:
+        return weather["poa_global"].to_numpy(), "PV takes the file's own plane, not transposed."
+    ghi, latitude = weather["ghi"].to_numpy(), weather.attrs.get("latitude")
+    if latitude is None and pv.tilt:
+        raise InputError(
+            f"[pv] tilt = {pv.tilt:g} needs the site's latitude, which the weather does not "
+            "state. Give latitude under [weather] in the study."
+        )
+    if latitude is None or pv.tilt == 0:
+        return ghi, "PV lies flat."
+    tilt = round(float(np.clip(abs(latitude), 10, 50))) if pv.tilt is None else pv.tilt
+    azimuth = (180 if latitude >= 0 else 0) if pv.azimuth is None else pv.azimuth
+
+    times, longitude = _sun_times(weather)
+    sun = pvlib.solarposition.ephemeris(times, latitude, longitude)
+    zenith, sun_azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    up, height = zenith < _LOW_SUN, np.cos(np.radians(np.minimum(zenith, _LOW_SUN)))
+    above_air = pvlib.irradiance.get_extra_radiation(times).to_numpy()
+    beam, split = _horizontal_beam(weather, zenith, times)
+    # Beam and diffuse are made to add up to GHI, which is the best measured of the three.
+    dni = np.where(up, np.clip(np.minimum(beam, ghi) / height, 0, above_air), 0)
+    dhi = np.maximum(ghi - dni * height, 0)
+    perez, even = (
+        pvlib.irradiance.get_total_irradiance(
+            tilt, azimuth, zenith, sun_azimuth, dni, ghi, dhi, above_air,
+            albedo=pv.albedo, model=model,
+        )["poa_global"]
+        for model in ("perez", "isotropic")
+    )  # fmt: skip
+    how = f"PV is tilted {tilt:g}° towards azimuth {azimuth:g}° (Perez sky; {split})."
+    return np.where(up & np.isfinite(perez), perez, even), how
+
+
+def _sun_times(weather: pd.DataFrame) -> tuple[pd.DatetimeIndex, float]:
+    """The UTC moment of each row's irradiance, and the longitude that goes with it."""
+    longitude, zone = weather.attrs.get("longitude"), weather.attrs.get("utc_offset")
+    if longitude is None or zone is None:  # solar noon is where the irradiance is centred
+        longitude, hours = 0.0, 12 - sun_centre(weather["ghi"].to_numpy())
+    else:
+        hours = weather.attrs.get("sun_offset", 0.5) - zone
+    return (weather.index + pd.Timedelta(hours=hours)).tz_localize("UTC"), longitude
+
+
+def _horizontal_beam(
+    weather: pd.DataFrame, zenith: np.ndarray, times: pd.DatetimeIndex
+) -> tuple[np.ndarray, str]:
+    ghi = weather["ghi"].to_numpy()
+    if "dhi" in weather and weather["dhi"].sum() > 0.05 * ghi.sum():
+        return ghi - weather["dhi"].to_numpy(), "diffuse light from the file"
+    if "dni" in weather and weather["dni"].any():
+        return weather["dni"].to_numpy() * np.cos(np.radians(zenith)), "beam from the file"
+    diffuse = pvlib.irradiance.erbs(ghi, zenith, times.dayofyear.to_numpy())["dhi"]
+    return ghi - diffuse, "diffuse light estimated by the Erbs model"
+
+
+def wind_output(weather: pd.DataFrame, wind: Wind) -> tuple[np.ndarray, str]:
+    """Hourly output [kW per rated kW], and a sentence on the wind at the hub."""
+    height = weather.attrs.get("wind_height", 10.0)
+    speed = curves.hub_speed(weather["wind_speed"].to_numpy(), height, wind.hub_height, wind.shear)
+    if (altitude := weather.attrs.get("altitude")) is not None:
+        # Ahead of the file's pressure, which is often reduced to sea level.
+        pressure, basis = pvlib.atmosphere.alt2pres(altitude), f"an altitude of {altitude:g} m"
+    elif "pressure" in weather:
+        pressure, basis = weather["pressure"].to_numpy(), "the file's pressure"
+    else:
+        pressure, basis = 101325.0, "an assumed sea level"
+    density = curves.air_density(pressure, weather["temp_air"].to_numpy())
+    effective = speed * np.cbrt(density / _STANDARD_AIR)  # the same power in standard air
+    if wind.power_curve:
+        speeds, powers = np.transpose(wind.power_curve)
+        output = np.interp(effective, speeds, powers / powers.max(), left=0, right=0)
+    else:
+        output = curves.wind_per_kw(
+            effective, cut_in=wind.cut_in, rated=wind.rated_speed, cut_out=wind.cut_out
+        )
+    how = (
+        f"Wind at {height:g} m becomes {speed.mean():.1f} m/s on average at the "
+        f"{wind.hub_height:g} m hub. Air density follows the temperature and {basis}."
+    )
+    return wind.derating * output, how

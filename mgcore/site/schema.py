@@ -1,0 +1,213 @@
+"""The sections of a study: every parameter with its default, range, unit and meaning."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _no_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it must be a number")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_no_flag)]
+Whole = Annotated[int, BeforeValidator(_no_flag)]
+
+
+def key(default: Any, unit: str, meaning: str, **limits: Any) -> Any:
+    """A parameter. In its ``unit``, "¤" stands for the currency and "size" for kW or kWh."""
+    return Field(default, description=meaning, json_schema_extra={"unit": unit}, **limits)
+
+
+def amount(default: float | None, unit: str, meaning: str) -> Any:
+    return key(default, unit, meaning, ge=0, le=1e12)
+
+
+def capital(default: float, what: str) -> Any:
+    return amount(default, "¤/size", f"Installed price of {what}")
+
+
+def upkeep(default: float) -> Any:
+    return amount(default, "¤/size/year", "Operation and maintenance")
+
+
+def life(default: float) -> Any:
+    return key(default, "years", "Age at which it is replaced", ge=0.5, le=200)
+
+
+def smallest(default: float) -> Any:
+    return amount(default, "size", "Least that can be bought, if `unit_size` is 0")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Project(Section):
+    name: str = key("Off-grid site", "", "Title of the report", max_length=200)
+    currency: str = key(
+        "USD", "", "Label of all prices; nothing is converted", min_length=1, max_length=20
+    )
+    years: Whole = key(25, "years", "Project life", ge=1, le=100)
+    discount_rate: Number = key(
+        0.08, "fraction/year", "Real discount rate, net of inflation", ge=-0.2, lt=1
+    )
+
+
+class Limits(Section):
+    max_lpsp: Number = key(
+        0.01, "fraction", "Most of the year's load energy that may go unmet", ge=0, le=0.5
+    )
+    min_renewable_fraction: Number = key(
+        0.0, "fraction", "Least value of 1 − diesel energy / energy served", ge=0, le=1
+    )
+
+
+class Files(Section):
+    """A section whose other keys are a reader's options."""
+
+    model_config = ConfigDict(extra="allow")
+
+
+class Weather(Files):
+    file: Path | dict[str, Any] | list[Path | dict[str, Any]] | None = key(
+        None, "", "A file or a list of files; unset, the example year of Sand Point"
+    )
+
+
+class Load(Files):
+    file: Path | None = key(None, "", "The load file; unset, a synthetic year")
+    daily_kwh: Number | None = key(
+        None, "kWh/day", "Mean use of the synthetic year; unset, an example of 240", gt=0, le=1e9
+    )
+    shape: Literal["village", "office", "industry"] = key(
+        "village", "", "Shape of the synthetic year: `village`, `office` or `industry`"
+    )
+    scale: Number = key(1.0, "", "Factor on every hour of the load, as for growth", gt=0, le=1e6)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file and self.daily_kwh:
+            raise ValueError("give file or daily_kwh, not both; scale resizes a file's load")
+        return self
+
+
+class Component(Section):
+    include: bool = key(True, "", "`false` leaves it out")
+    existing: Number = amount(0.0, "size", "Size already owned: no capital cost, taken as new")
+    min: Number = amount(0.0, "size", "Least total size")
+    max: Number | None = amount(None, "size", "Greatest total size; unset, scaled from the load")
+    unit_size: Number = amount(0.0, "size", "It is bought in whole units of this; 0 is any size")
+    replacement: Number | None = amount(None, "¤/size", "Price of a replacement; unset, `capital`")
+    # Each component gives these its own defaults.
+    smallest: Number = smallest(0.0)
+    capital: Number
+    om: Number
+    life_years: Number
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for name in ("min", "existing"):
+            if self.max is not None and self.max < (least := getattr(self, name)):
+                raise ValueError(f"max = {self.max:g} is a total, and is below {name} = {least:g}")
+        return self
+
+
+class PV(Component):
+    capital: Number = capital(1100.0, "the array with its inverter, per DC kW")
+    om: Number = upkeep(15.0)
+    life_years: Number = life(25.0)
+    tilt: Number | None = key(
+        None, "°", "From horizontal; unset, the latitude kept within 10 to 50", ge=0, le=90
+    )
+    azimuth: Number | None = key(
+        None, "°", "Clockwise from north (180 is south); unset, facing the equator", ge=0, le=360
+    )
+    albedo: Number = key(0.2, "fraction", "Reflectance of the ground", ge=0, le=1)
+    derating: Number = key(
+        0.85, "fraction", "Output left after dirt, wiring, ageing and the inverter", gt=0, le=1
+    )
+    temperature_coefficient: Number = key(
+        0.004, "fraction/K", "Loss of power per kelvin above 25 °C", ge=0, le=0.02
+    )
+    noct: Number = key(45.0, "°C", "Nominal operating cell temperature", ge=20, le=80)
+
+
+class Wind(Component):
+    smallest: Number = smallest(1.0)
+    capital: Number = capital(3500.0, "the turbines with their towers")
+    om: Number = upkeep(80.0)
+    life_years: Number = life(20.0)
+    hub_height: Number = key(30.0, "m", "Height of the hub", gt=0, le=300)
+    shear: Number = key(0.14, "", "Exponent of the power law of speed with height", ge=0, le=1)
+    cut_in: Number = key(3.0, "m/s", "Speed at which output starts", ge=0, le=100)
+    rated_speed: Number = key(11.0, "m/s", "Speed of full output", gt=0, le=100)
+    cut_out: Number = key(25.0, "m/s", "Speed at which it stops", gt=0, le=100)
+    power_curve: list[tuple[Number, Number]] | None = key(
+        None,
+        "[m/s, kW]",
+        "Datasheet points to use in place of the three speeds; their peak is the rating",
+        min_length=2,
+    )
+    derating: Number = key(
+        0.9, "fraction", "Output left after downtime and electrical losses", gt=0, le=1
+    )
+
+    @model_validator(mode="after")
+    def _curve(self) -> Self:
+        if not self.cut_in < self.rated_speed <= self.cut_out:
+            raise ValueError("the speeds must rise from cut_in to rated_speed to cut_out")
+        if self.power_curve:
+            speeds, powers = zip(*self.power_curve, strict=True)
+            if any(b <= a for a, b in pairwise(speeds)) or min(powers) < 0 or not any(powers):
+                raise ValueError("power_curve needs rising speeds, and powers from 0 up")
+        return self
+
+
+class Battery(Component):
+    capital: Number = capital(350.0, "the battery, per nominal kWh")
+    om: Number = upkeep(7.0)
+    life_years: Number = life(15.0)
+    life_cycles: Number = key(
+        4000.0, "cycles", "Cycles that it lasts between full and `soc_min`", ge=50, le=1e9
+    )
+    wear_exponent: Number = key(
+        1.3, "", "Cycle life goes as depth to minus this power; rainflow check only", gt=0, le=5
+    )
+    soc_min: Number = key(0.2, "fraction", "Lowest state of charge", ge=0, le=0.95)
+    round_trip: Number = key(
+        0.95, "fraction", "Round-trip efficiency, without the converter", ge=0.1, le=1
+    )
+    charge_rate: Number = key(0.5, "kW/kWh", "Greatest charging power", gt=0, le=100)
+    discharge_rate: Number = key(1.0, "kW/kWh", "Greatest discharging power", gt=0, le=100)
+    self_discharge: Number = key(0.0, "fraction/day", "Stored energy lost at rest", ge=0, le=0.5)
+
+
+class Diesel(Component):
+    smallest: Number = smallest(1.0)
+    capital: Number = capital(600.0, "the generator")
+    om: Number = upkeep(0.0)
+    om_running: Number = amount(0.03, "¤/size/h", "Maintenance per rated kW and running hour")
+    life_years: Number = life(20.0)
+    life_hours: Number = key(20000.0, "h", "Running hours that it lasts", ge=100, le=1e9)
+    fuel_price: Number = amount(1.2, "¤/L", "Price of fuel at the site")
+    fuel_escalation: Number = key(
+        0.0, "fraction/year", "Rise of the fuel price above inflation", ge=-0.5, le=0.5
+    )
+    fuel_intercept: Number = key(0.08145, "L/h/kW", "Fuel per rated kW while it runs", ge=0, le=10)
+    fuel_slope: Number = key(0.246, "L/kWh", "Further fuel per kWh made", ge=0, le=10)
+    co2_per_litre: Number = key(2.68, "kg/L", "CO₂ from burning the fuel", ge=0, le=100)
+    min_load: Number = key(0.3, "fraction", "Least output while it runs", ge=0, le=1)
+    dispatch: Literal["best", "load_following", "cycle_charging"] = key(
+        "best", "", "`load_following`, `cycle_charging`, or the `best` of the two"
+    )
+
+
+class Converter(Component):
+    capital: Number = capital(300.0, "the battery's inverter-charger")
+    om: Number = upkeep(0.0)
+    life_years: Number = life(15.0)
+    efficiency: Number = key(0.96, "fraction", "Efficiency in each direction", ge=0.1, le=1)
