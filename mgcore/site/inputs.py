@@ -143,7 +143,7 @@ def _hourly(name: str, data: Any) -> Any:
     index = data.index
     if not isinstance(index, pd.DatetimeIndex):
         return data.set_axis(year_index(None))
-    if index.tz is not None or (index[0].dayofyear, index[0].hour) != (1, 0):
+    if index.tz is not None or (index[0].day_of_year, index[0].hour) != (1, 0):
         raise InputError(
             f"The {name} must start on 1 January at 00:00 in local standard time, with no zone "
             f"on its index; it starts at {index[0]}. read_{name} converts a file to that."

@@ -42,11 +42,12 @@ def plane_irradiance(weather: pd.DataFrame, pv: PV) -> tuple[np.ndarray, str]:
     azimuth = (180 if latitude >= 0 else 0) if pv.azimuth is None else pv.azimuth
 
     times, longitude = _sun_times(weather)
-    sun = pvlib.solarposition.ephemeris(times, latitude, longitude)
+    sun = pvlib.solarposition.get_solarposition(times, latitude, longitude)
     zenith, sun_azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     up, height = zenith < _LOW_SUN, np.cos(np.radians(np.minimum(zenith, _LOW_SUN)))
-    above_air = pvlib.irradiance.get_extra_radiation(times).to_numpy()
-    beam, split = _horizontal_beam(weather, zenith, times)
+    days = times.day_of_year.to_numpy()
+    above_air = pvlib.irradiance.get_extra_radiation(days)
+    beam, split = _horizontal_beam(weather, zenith, days)
     # Beam and diffuse are made to add up to GHI, which is the best measured of the three.
     dni = np.where(up, np.clip(np.minimum(beam, ghi) / height, 0, above_air), 0)
     dhi = np.maximum(ghi - dni * height, 0)
@@ -72,14 +73,14 @@ def _sun_times(weather: pd.DataFrame) -> tuple[pd.DatetimeIndex, float]:
 
 
 def _horizontal_beam(
-    weather: pd.DataFrame, zenith: np.ndarray, times: pd.DatetimeIndex
+    weather: pd.DataFrame, zenith: np.ndarray, days: np.ndarray
 ) -> tuple[np.ndarray, str]:
     ghi = weather["ghi"].to_numpy()
     if "dhi" in weather and weather["dhi"].sum() > 0.05 * ghi.sum():
         return ghi - weather["dhi"].to_numpy(), "diffuse light from the file"
     if "dni" in weather and weather["dni"].any():
         return weather["dni"].to_numpy() * np.cos(np.radians(zenith)), "beam from the file"
-    diffuse = pvlib.irradiance.erbs(ghi, zenith, times.dayofyear.to_numpy())["dhi"]
+    diffuse = pvlib.irradiance.erbs(ghi, zenith, days)["dhi"]
     return ghi - diffuse, "diffuse light estimated by the Erbs model"
 
 
