@@ -1,0 +1,1 @@
+"""The comparison of all optimizers on all the papers' problems, at equal budgets."""

@@ -1,0 +1,139 @@
+"""The papers' problems and the best design known for each: found once, stored, checked on use.
+
+``python -m mgcore.tournament.best_known`` searches again and rewrites the stored designs.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from mgcore.bundle import DATA
+from mgcore.papers.case_studies import Paper, paper_names
+from mgcore.problem import Problem
+from mgcore.tournament.search import THOROUGH, Effort, Found, search
+
+FILE = DATA / "best_known.csv"
+LABEL = "# Best known, not proven optimal, on the SYNTHETIC years. Written by `make data`.\n"
+_DECIMALS = 7  # of a stored size
+_ON_BOUND = 1e-4  # of the variable's range
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One configuration of one paper."""
+
+    paper: Paper
+    configuration: str
+
+    @property
+    def problem(self) -> Problem:
+        return self.paper.problem(self.configuration)
+
+    @property
+    def title(self) -> str:
+        """The site, and the generators if its paper has several configurations."""
+        site = self.paper.name.replace("_", "-").title()
+        parts = self.configuration.removesuffix("_battery").replace("pv", "PV").replace("_", "+")
+        return f"{site} {parts}" if len(self.paper.configurations) > 1 else site
+
+    @property
+    def compared(self) -> list[str]:
+        """The algorithms that the paper compares."""
+        return self.paper.parameters["experiment"]["algorithms"]
+
+    @property
+    def proposed(self) -> str:
+        """The one that it finds best."""
+        return self.compared[0]
+
+    @property
+    def in_dollars(self) -> bool:
+        """Whether the objective is the net present cost, and not a weighted index."""
+        goal = self.paper.parameters["goal"]
+        return goal.get("npc", 1) == 1 and not any(map(goal.get, ("lcoe", "lpsp", "dump_kwh")))
+
+
+def all_cases() -> dict[str, Case]:
+    """Every configuration of every paper, by title."""
+    papers = [Paper.load(name) for name in paper_names()]
+    cases = [Case(paper, name) for paper in papers for name in paper.configurations]
+    return {case.title: case for case in cases}
+
+
+def find(problem: Problem, effort: Effort, hint: np.ndarray | None = None) -> Found:
+    """Search, then round the sizes to the best side.
+
+    The search ends on the very edge of a constraint, where another processor's last digit could
+    make the design infeasible. Rounding steps back from that edge.
+    """
+    found = search(problem, problem.bounds, effort, hint=hint)
+    steps = np.array(list(product((-1, 0, 1), repeat=len(found.x)))) * 10.0**-_DECIMALS
+    near = (found.x + steps).round(_DECIMALS).clip(*problem.bounds.T)
+    values = problem(near)
+    return Found(near[values.argmin()], float(values.min()), found.evaluations + len(near))
+
+
+def write(problems: Mapping[str, Problem], effort: Effort, file: Path, n_jobs: int = -1) -> None:
+    found = Parallel(n_jobs)(delayed(find)(problem, effort) for problem in problems.values())
+    rows = [
+        (title, best.fun, best.evaluations, variable, size)
+        for (title, problem), best in zip(problems.items(), found, strict=True)
+        for variable, size in zip(problem.variables, best.x, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["problem", "objective", "evaluations", "variable", "size"])
+    file.write_text(LABEL + table.to_csv(index=False, lineterminator="\n"), encoding="utf-8")
+
+
+def load(
+    problems: Mapping[str, Problem], effort: Effort, file: Path = FILE, n_jobs: int = -1
+) -> tuple[dict[str, Found], list[str]]:
+    """The best-known designs by title, and the titles of those that had to be searched anew.
+
+    A stored design stands only if the problem, as it is now, gives it the stored objective.
+    Otherwise the inputs have changed, and a search of this ``effort`` replaces it for this call.
+    """
+    table = pd.read_csv(file, comment="#")
+    known, hints = {}, {}
+    for title, problem in problems.items():
+        rows = table[table["problem"] == title]
+        if list(rows["variable"]) != problem.variables:
+            continue
+        x = hints[title] = rows["size"].to_numpy(float).clip(*problem.bounds.T)
+        value = float(problem(x))
+        if np.isclose(value, rows["objective"].iloc[0], rtol=1e-9, atol=0):
+            known[title] = Found(x, value, int(rows["evaluations"].iloc[0]))
+    stale = [title for title in problems if title not in known]
+    if stale:
+        tasks = (delayed(find)(problems[title], effort, hints.get(title)) for title in stale)
+        known.update(zip(stale, Parallel(n_jobs)(tasks), strict=True))
+    return {title: known[title] for title in problems}, stale
+
+
+def describe(problems: Mapping[str, Problem], known: Mapping[str, Found]) -> pd.DataFrame:
+    """A row per problem: its best-known design, and the variables that lie on a bound."""
+    rows = {}
+    for title, problem in problems.items():
+        best, names = known[title], np.array(problem.variables)
+        design = problem.evaluate(best.x).iloc[0]
+        sizes = design[problem.variables].to_numpy(float)
+        reach = _ON_BOUND * np.ptp(problem.bounds, axis=1)
+        on_bound = (np.abs(problem.bounds.T - sizes) <= reach).any(axis=0)
+        rows[title] = {
+            "objective": best.fun,
+            "npc_usd": design["npc"],
+            "feasible": design["feasible"],
+            "design": ", ".join(f"{n} {round(x, 2):g}" for n, x in zip(names, sizes, strict=True)),
+            "on_a_bound": ", ".join(names[on_bound]),
+            "of_these_zero": ", ".join(names[on_bound & (sizes <= reach)]),
+            "evaluations": best.evaluations,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("problem")
+
+
+if __name__ == "__main__":
+    write({title: case.problem for title, case in all_cases().items()}, THOROUGH, FILE)
