@@ -27,7 +27,7 @@ class _ThisPython(KernelSpecManager):
     """Starts the kernel in the running interpreter, whatever ``python3`` kernel the user has."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        quiet = "--IPKernelApp.log_level=ERROR"
+        quiet = "--IPKernelApp.log_level=CRITICAL"
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", quiet]
         return KernelSpec(argv=command, language="python", display_name="Python 3")
 

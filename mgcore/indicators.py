@@ -31,9 +31,9 @@ class Goal:
     LCOE divides by the energy served, or by the whole load if ``lcoe_of_load``.
 
     ``limit_printed_lpsp`` also holds ``lpsp_printed`` to ``max_lpsp``. That is Eq. 25 of Kharrich
-    et al. (2020) over the hours with a shortage: it adds the generators' output where it should
-    subtract it, and adds the battery's floor, so each such hour counts as
-    unmet + 2 × generator power + floor.
+    et al. (2020), summed over the hours in which generation falls short of the load. It gives no
+    credit for the battery, adds the generators' output where it should subtract it, and adds the
+    battery's floor, so each such hour counts as shortfall + 2 × generator power + floor.
     """
 
     npc: float = 1.0
@@ -98,8 +98,8 @@ def score(ledger: np.ndarray, npc: np.ndarray, goal: Scoring, ceiling: float) ->
         out.lcoe = npc[n] * goal.recovery_factor / priced if priced else inf
 
         firm_kw = total.diesel * goal.output_ratio + total.biomass * goal.biomass_kw_per_unit
-        added_kwh = total.unmet_hours * (2 * firm_kw + total.battery * goal.soc_min)
-        out.lpsp_printed = min(out.lpsp + added_kwh / goal.load_kwh, 1.0)
+        added_kwh = total.gap_hours * (2 * firm_kw + total.battery * goal.soc_min)
+        out.lpsp_printed = min(out.lpsp + (total.discharge_kwh + added_kwh) / goal.load_kwh, 1.0)
 
         renewable = total.pv_kwh + total.wind_kwh + total.biomass_kwh
         basis = renewable

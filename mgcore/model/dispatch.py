@@ -14,10 +14,11 @@ from mgcore.model.lanes import WIDTH, if_above, load, maximum, minimum, multiply
 COMPONENTS = ("pv", "wind", "battery", "diesel", "biomass", "converter")
 PV, WIND, BATTERY, DIESEL, BIOMASS, CONVERTER = range(len(COMPONENTS))
 
-# What `_step` returns after the battery's state, in this order.
+# What `_step` returns after the battery's state, in this order. A gap hour is one in which
+# generation falls short of the load, whether or not the battery makes up for it.
 FLOWS = (
     "diesel_kwh", "biomass_kwh", "charge_kwh", "discharge_kwh", "dump_kwh", "unmet_kwh",
-    "diesel_hours", "unmet_hours",
+    "diesel_hours", "unmet_hours", "gap_hours",
 )  # fmt: skip
 
 # One design's sizes and yearly totals: all that costs and indicators are computed from.
@@ -130,7 +131,8 @@ def _step(stored: Any, hour: np.ndarray, plant: _Plant, rules: Rules) -> tuple[A
 
     unmet = lacking - discharge
     short, unmet = if_above(unmet, NEGLIGIBLE_KW, 1.0), if_above(unmet, NEGLIGIBLE_KW, unmet)
-    return stored, diesel, biomass, charge, discharge, spare - charge, unmet, running, short
+    gap = if_above(lacking, NEGLIGIBLE_KW, 1.0)
+    return stored, diesel, biomass, charge, discharge, spare - charge, unmet, running, short, gap
 
 
 @njit(cache=True, error_model="numpy")
@@ -138,7 +140,7 @@ def _run_block(block: np.ndarray, series: np.ndarray, rules: Rules, sums: np.nda
     """Fill the rows of ``sums`` with the yearly ``FLOWS``, then the drop in stored energy."""
     plant = _plant(block, rules)
     stored = plant.initial_kwh
-    diesel = biomass = charge = discharge = dump = unmet = running = short = stored * 0.0
+    diesel = biomass = charge = discharge = dump = unmet = running = short = gap = stored * 0.0
     # Exactly 1, but not to the compiler: the sums then run on the otherwise idle multipliers.
     step_h = rules.soc_max / rules.soc_max
     for t in range(len(series)):
@@ -152,8 +154,9 @@ def _run_block(block: np.ndarray, series: np.ndarray, rules: Rules, sums: np.nda
         unmet = multiply_add(hour[6], step_h, unmet)
         running = multiply_add(hour[7], step_h, running)
         short = multiply_add(hour[8], step_h, short)
+        gap = multiply_add(hour[9], step_h, gap)
     drawdown = (plant.initial_kwh - stored) * (1.0 / rules.discharge_efficiency)
-    totals = (diesel, biomass, charge, discharge, dump, unmet, running, short, drawdown)
+    totals = (diesel, biomass, charge, discharge, dump, unmet, running, short, gap, drawdown)
     for k in range(len(totals)):
         store(sums[k], totals[k])
 
@@ -177,7 +180,7 @@ def yearly_totals(
             row.pv, row.wind, row.battery, row.diesel, row.biomass, row.converter = size
             row.diesel_kwh, row.biomass_kwh, row.charge_kwh, row.discharge_kwh = total[:4]
             row.dump_kwh, row.unmet_kwh, row.diesel_hours, row.unmet_hours = total[4:8]
-            row.drawdown_kwh = total[8]
+            row.gap_hours, row.drawdown_kwh = total[8:]
             row.pv_kwh, row.wind_kwh = row.pv * yields[1], row.wind * yields[2]
             row.diesel_rated_kwh = row.diesel * row.diesel_hours
             idling = row.diesel * len(series) if rules.idle_fuel_all_year else row.diesel_rated_kwh

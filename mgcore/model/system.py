@@ -121,11 +121,9 @@ class System:
         """
         size = dict(zip(dispatch.COMPONENTS, sizes, strict=True))
         deliverable, *flows = dispatch.hourly_flows(sizes, self.series, self.rules).T
-        named = {
-            name.removesuffix("_kwh"): flow
-            for name, flow in zip(dispatch.FLOWS, flows, strict=True)
-        }
-        running, _ = named.pop("diesel_hours"), named.pop("unmet_hours")
+        totals = dict(zip(dispatch.FLOWS, flows, strict=True))
+        named = {name[:-4]: flow for name, flow in totals.items() if name.endswith("_kwh")}
+        running = totals["diesel_hours"]
         idling = size["diesel"] * (1.0 if self.generator.idle_fuel_all_year else running)
         floor = size["battery"] * self.battery.soc_min
         stored = floor + deliverable / self.battery.discharge_efficiency

@@ -74,7 +74,8 @@ def simulate(paper: Paper, rows: pd.DataFrame, *, cost_shares: bool = False) -> 
     made = sum(result[column] for column in _SOURCES.values())
     more = {f"{source}_share": result[column] / made for source, column in _SOURCES.items()}
     more["battery_share"] = result["discharge_kwh"] / made
-    more["availability"] = 1 - result["lpsp"]
+    # Like their LPSP, the Kharrich papers' availability gives no credit for the battery.
+    more["availability"] = 1 - result["lpsp"] - result["discharge_kwh"] / paper.model[0].load_kwh
     more["fuel_cost"] = result["fuel_l"] * paper.parameters["costs"].get("fuel_price", np.nan)
     if cost_shares or "capital_share" in rows:
         more |= _cost_shares(problem, sizes)

@@ -14,6 +14,7 @@ from mgcore.optimize.results import Comparison
 from mgcore.papers import published
 from mgcore.papers.case_studies import Paper, read_toml
 from mgcore.papers.scorecard import Scorecard, row_name
+from mgcore.plots.designs import parity
 from mgcore.running import is_quick
 
 QUICK = {"runs": 6, "iterations": 12}
@@ -131,6 +132,13 @@ class Reproduction(Article):
         fitted = read_toml(self.paper.name, "fitted.toml")
         rows = [(key, fitted[key], *map(float, limits)) for key, limits in ranges.items()]
         return pd.DataFrame(rows, columns=["fitted", "value", "from", "to"]).set_index("fitted")
+
+    def held_out(self, shown: list[str]) -> pd.DataFrame:
+        """Plot simulated against published values, and count the held-out verdicts."""
+        simulated = published.simulate(self.paper, self.published)
+        self.figure(None, "held_out", parity(self.published, simulated, shown, published.tolerance))
+        say(f"{self.card.held('held_out')} held-out values lie within tolerance.")
+        return self.card.by_quantity("held_out")
 
     def describe(self, column: str, unit: str, factor: float = 1.0) -> None:
         values = self.paper.year[column] * factor

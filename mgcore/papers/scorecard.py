@@ -85,8 +85,8 @@ class Scorecard:
         """Compare each printed cell that ``rebuilt`` has a value for; ``names`` names the rows."""
         for (row, column), value in rebuilt.stack().dropna().items():
             if pd.notna(printed.at[row, column]):
-                numbers = printed.at[row, column], value, "arithmetic", tolerance.at[row, column]
-                self.add(item, f"{column}: {names[row]}", *numbers, **words)
+                name, slack = f"{column}: {names[row]}", tolerance.at[row, column]
+                self.add(item, name, printed.at[row, column], value, "arithmetic", slack, **words)
 
     def simulated(
         self,

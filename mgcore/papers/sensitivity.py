@@ -49,10 +49,12 @@ def of_pairs(
     smooth = paper.changed({f"variables.{name}.step": 0 for name in declared}).problem()
     part = {name: variable["component"] for name, variable in declared.items()}
     scale = {name: variable.get("scale", 1) for name, variable in declared.items()}
-    bounds = dict(zip(smooth.variables, smooth.bounds, strict=True))
+    bounds = dict(zip(smooth.variables, smooth.bounds.tolist(), strict=True))
     grids = {}
     for pair in combinations(smooth.variables, 2):
-        mesh = np.meshgrid(*(np.linspace(*bounds[name], points) for name in pair))
+        mesh = np.meshgrid(
+            *(np.linspace(bounds[name][0], bounds[name][1], points) for name in pair)
+        )
         varied = {name: values.ravel() for name, values in zip(pair, mesh, strict=True)}
         grid = smooth.evaluate(pd.DataFrame({**design[smooth.variables], **varied}))
         sizes = {part[name]: grid[name] * scale[name] for name in pair}

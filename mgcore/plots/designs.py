@@ -1,10 +1,13 @@
 """Figures that compare designs, or vary one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import cycle
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from mgcore.plots.style import COLOURS, LABELS, algorithm_line, algorithm_name, legend_below, panels
 
@@ -72,13 +75,25 @@ def beside_published(ours: pd.DataFrame, theirs: pd.DataFrame, quantities: list[
     for ax, quantity in zip(axes, quantities, strict=True):
         label, factor = QUANTITIES[quantity]
         ax.bar(names, ours[quantity] * factor, color=colours)
-        ax.plot(names, theirs.loc[ours.index, quantity] * factor, "kD", ms=4, label="Published")
+        ax.plot(
+            names,
+            theirs.loc[ours.index, quantity] * factor,
+            "kD",
+            ms=4,
+            label="Published",
+            clip_on=False,
+        )
         ax.set_ylabel(label)
     legend_below(figure)
     return figure
 
 
-def parity(published: pd.DataFrame, simulated: pd.DataFrame, quantities: list[str]) -> Figure:
+def parity(
+    published: pd.DataFrame,
+    simulated: pd.DataFrame,
+    quantities: list[str],
+    tolerance: Callable[..., Any],
+) -> Figure:
     """Simulated against published values; held-out rows are the filled marks."""
     figure, axes = panels(1, len(quantities), height=3.1)
     for ax, quantity in zip(axes, quantities, strict=True):
@@ -87,9 +102,13 @@ def parity(published: pd.DataFrame, simulated: pd.DataFrame, quantities: list[st
         for held, name, face in ((False, "Fitted", "none"), (True, "Held out", "#0072B2")):
             rows = published["held_out"] == held
             ax.plot(x[rows], y[rows], "o", color="#0072B2", mfc=face, ms=5, label=name)
-        ax.axline((x.mean(), x.mean()), slope=1, color="#999999", linewidth=0.8, label="Equal")
-        ax.set(title=label, xlabel="Published", ylabel="Simulated")
+        span = np.array([min(x.min(), y.min()), max(x.max(), y.max())])
+        slack = tolerance(quantity, span / factor) * factor
+        ax.plot(span, span, color="#777777", linewidth=0.8, label="Equal")
+        ax.fill_between(span, span - slack, span + slack, color="#E3E3E3", label="Tolerance")
+        ax.set(title=label, xlabel="Published")
         ax.locator_params(nbins=4)
+    axes[0].set_ylabel("Simulated")
     legend_below(figure)
     return figure
 
@@ -101,8 +120,8 @@ def sensitivity(table: pd.DataFrame, quantities: list[str], what: str) -> Figure
         label, factor = QUANTITIES[quantity]
         for (varied, rows), marker in zip(table.groupby("varied", sort=False), cycle("osD^")):
             name, colour = _INPUTS.get(varied) or (LABELS[varied], COLOURS[varied])
-            look = {"color": colour, "label": name, "marker": marker, "markersize": 3.5}
-            ax.plot(100 * rows["change"], rows[quantity] * factor, **look)
+            x, y = 100 * rows["change"], rows[quantity] * factor
+            ax.plot(x, y, color=colour, label=name, marker=marker, markersize=3.5)
         ax.set(xlabel=f"Change in {what} [%]", ylabel=label)
     legend_below(figure)
     return figure
@@ -115,9 +134,9 @@ def surfaces(grids: Mapping[tuple[str, str], pd.DataFrame], quantity: str, at: p
     for ax, ((across, up), grid) in zip(axes, grids.items(), strict=True):
         surface = grid.pivot(index=up, columns=across, values=quantity) * factor
         image = ax.contourf(surface.columns, surface.index, surface, levels=14, cmap="viridis")
-        figure.colorbar(image, ax=ax, label=label).ax.locator_params(nbins=6)
+        figure.colorbar(image, ax=ax, ticks=MaxNLocator(6))
         ax.plot(at[across], at[up], "o", mfc="white", mec="k", clip_on=False, label="Best design")
-        ax.set(xlabel=_SIZES[across], ylabel=_SIZES[up])
+        ax.set(title=label, xlabel=_SIZES[across], ylabel=_SIZES[up])
     legend_below(figure)
     return figure
 

@@ -11,7 +11,7 @@ from mgcore.plots.style import COLOURS, legend_below, panels
 from mgcore.synthetic.noise import HOUR, monthly_mean
 
 SERIES = {  # label, factor from the stored unit, colour
-    "load": ("Load [kW]", 1, "#555555"),
+    "load": ("Load [kW]", 1, "#8C8C8C"),
     "ghi": ("Irradiance [kW/m²]", 1e-3, COLOURS["pv"]),
     "temp_air": ("Air temperature [°C]", 1, COLOURS["diesel"]),
     "wind_speed": ("Wind speed [m/s]", 1, COLOURS["wind"]),

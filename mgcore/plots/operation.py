@@ -24,8 +24,8 @@ def stack_flows(axes: Axes, flows: pd.DataFrame) -> None:
         for name in names:
             if flows[name].any():
                 top = base + sign * flows[name].to_numpy()
-                look = {"color": COLOURS[name], "label": LABELS[name], "linewidth": 0}
-                axes.stairs(top, edges, baseline=base, fill=True, **look)
+                band = axes.stairs(top, edges, baseline=base, fill=True, linewidth=0)
+                band.set(color=COLOURS[name], label=LABELS[name])
                 base = top
     axes.stairs(flows["load"], edges, baseline=None, color=COLOURS["load"], label="Load", lw=1.2)
     axes.use_sticky_edges = False
@@ -54,6 +54,8 @@ def strips(columns: Mapping[str, tuple[pd.Series, str]], title: str = "") -> Fig
         width = 0.3 if len(series) > 1000 else 1.5
         ax.plot(series, color=COLOURS[component], linewidth=width, drawstyle="steps-post")
         ax.set(ylabel=label, xlim=(series.index[0], series.index[-1]))
+        if not series.any():
+            ax.set_ylim(-0.05, 1)
     axes[0].set_title(title)
     axes[-1].set_xlabel("Hour of the year")
     figure.align_ylabels()

@@ -90,7 +90,7 @@ def wind_speed(
 
 
 def pressure(*, mean: float, seed: int) -> np.ndarray:
-    """Station pressure [Pa] about ``mean``: assumed 400 Pa higher in January, with 200 Pa spells."""
+    """Station pressure [Pa] about ``mean``: assumed +400 Pa in January, with 200 Pa spells."""
     spells = 200 * red_noise(np.random.default_rng([seed, 5]), 8760, 0.99)
     return mean + 400 * np.cos(2 * np.pi * (DAY - 15) / 365) + spells
 
