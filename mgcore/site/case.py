@@ -156,7 +156,7 @@ class Case:
         fewest = max(ceil((part.min - part.existing) / step - 1e-9), 0)
         smallest = 0 if part.unit_size else ceil(part.smallest / step - 1e-9)
         if part.max is None:
-            most = max(ceil(self._ample(name) / step), 2 * fewest, 2 * smallest, 2)
+            most = max(ceil(self.ample(name) / step), 2 * fewest, 2 * smallest, 2)
         else:
             most = floor((part.max - part.existing) / step + 1e-9)
         if fewest > most and part.unit_size:
@@ -171,7 +171,7 @@ class Case:
         fewest = min(max(fewest, smallest), most) if fewest else 0
         return Range(part.existing, step, fewest, most, smallest, bool(part.unit_size))
 
-    def _ample(self, part: str) -> float:
+    def ample(self, part: str) -> float:
         """The default bound on a purchase: far more than a sensible design needs."""
         energy, peak = self.load.sum(), self.load.max()
         return {

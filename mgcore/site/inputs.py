@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 import pvlib
+from pandas.api.types import is_numeric_dtype
 
 from mgcore import readers
 from mgcore.errors import InputError
@@ -140,6 +141,8 @@ def _hourly(name: str, data: Any) -> Any:
     """A table or series made in Python, as a reader would give it."""
     if len(data) != HOURS or data.isna().to_numpy().any():
         raise InputError(f"The {name} must hold {HOURS} hourly rows with no missing value.")
+    if name == "load" and not (is_numeric_dtype(data) and data.between(0, 1e12).all()):
+        raise InputError("The load must be a finite number of kW, from 0 up, in every hour.")
     index = data.index
     if not isinstance(index, pd.DatetimeIndex):
         return data.set_axis(year_index(None))

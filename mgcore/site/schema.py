@@ -110,6 +110,8 @@ class Component(Section):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
+        if 0 < self.unit_size < 1e-6:
+            raise ValueError("unit_size is too small; 0 allows any size")
         for name in ("min", "existing"):
             if self.max is not None and self.max < (least := getattr(self, name)):
                 raise ValueError(f"max = {self.max:g} is a total, and is below {name} = {least:g}")

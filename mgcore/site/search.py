@@ -52,7 +52,7 @@ class _Box:
     span: Range  # of arrays, with an entry for each component
     low: np.ndarray
     high: np.ndarray
-    warp: float
+    warp: np.ndarray
 
     @property
     def free(self) -> np.ndarray:
@@ -64,14 +64,14 @@ class _Box:
 
     def steps(self, points: np.ndarray) -> np.ndarray:
         share = np.zeros((len(points), len(self.low)))
-        share[:, self.free] = np.clip(points, 0, 1) ** self.warp
+        share[:, self.free] = np.clip(points, 0, 1) ** self.warp[self.free]
         steps, smallest = np.rint(self.low + share * (self.high - self.low)), self.span.smallest
         return np.where(steps < smallest, smallest * (2 * steps >= smallest), steps)
 
     def point(self, sizes: np.ndarray) -> np.ndarray:
         steps = (sizes - self.span.existing) / self.span.step
         share = (steps - self.low)[self.free] / (self.high - self.low)[self.free]
-        return np.clip(share, 0, 1) ** (1 / self.warp)
+        return np.clip(share, 0, 1) ** (1 / self.warp[self.free])
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         return self.objective(self.span.size(self.steps(points)))
@@ -87,10 +87,13 @@ def cheapest(
     """The design of least cost within the limits, or else one that breaks them least."""
     span = Range(*map(np.array, zip(*case.ranges.values(), strict=True)))  # type: ignore[arg-type]
     algorithm = Algorithm(DEFAULT.method, population=budget.population, **dict(DEFAULT.options))
-    seeds = np.random.default_rng(seed)
+    seeds, fewest, most = np.random.default_rng(seed), np.array(span.fewest), np.array(span.most)
+    # However large a bound the study gives, the middle of the box is a plausible size.
+    excess = (most - fewest) * span.step / [case.ample(part) for part in PARTS]
+    warp = _WARP + np.log2(np.maximum(excess, 1))
 
     def explore(dispatch: str, low: np.ndarray, high: np.ndarray, whole: bool) -> _Found:
-        box = _Box(objective(case.problem(dispatch)), span, low, high, _WARP if whole else 1)
+        box = _Box(objective(case.problem(dispatch)), span, low, high, warp if whole else warp**0)
         if not box.free.any():
             return _Found(box(np.empty((1, 0)))[0], dispatch, low)
         runs = compare(
@@ -109,7 +112,6 @@ def cheapest(
         point = best.iloc[:, -len(box.bounds) :].to_numpy()
         return _Found(best["fun"].item(), dispatch, box.steps(point)[0])
 
-    fewest, most = np.asarray(span.fewest), np.asarray(span.most)
     leaders = [explore(dispatch, fewest, most, True) for dispatch in case.strategies]
     for zoom in budget.zooms:
         lowest = min(leader.value for leader in leaders)

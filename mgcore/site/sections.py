@@ -121,6 +121,8 @@ class Report:
         )
         if any(span.existing for part, span in analysis.case.ranges.items() if part != "diesel"):
             text += " The savings include those of the equipment that is already owned."
+        if "max_lpsp" in analysis.failed_limits:
+            text += " The two are not alike: this design leaves more of the load unmet."
         return Section("Against diesel only", text, Table(["", "This design", "Diesel only"], rows))
 
     @cached_property
@@ -179,7 +181,9 @@ class Report:
     @cached_property
     def alternatives(self) -> Section:
         title, table = "Alternatives", self.analysis.alternatives
-        if table is None or table.empty:
+        if table is None:
+            return Section(title, "None were sought, because no design meets the limits.")
+        if table.empty:
             return Section(title, "The study leaves no other kind of design to compare.")
         own = pd.DataFrame([{"alternative": "Recommended"} | record(self.design)])
         table = pd.concat([own, table.sort_values(["feasible", "npc"], ascending=[False, True])])
@@ -198,12 +202,12 @@ class Report:
             (reliable, "lpsp", "most reliable design found leaves {} unmet"),
             (green.iloc[::-1], "renewable_fraction", "most renewable one reaches {}"),
         ):
-            if len(front):
+            if len(front) > 1:
                 end = front.iloc[0]
                 cost = change(end["npc"], self.design["npc"])
                 text += f" The {name.format(percent(end[column]))}, at {cost} in cost."
-        if reliable.empty or green.empty:
-            text += " A panel has no line where moving its limit alone gives no feasible design."
+        if min(len(reliable), len(green)) < 2:
+            text += " Where a panel has no line, moving that limit gave no other feasible design."
         tables = [
             self._designs("Point", range(1, len(front) + 1), front, f"Designs by {name}")
             for front, name in ((reliable, "reliability"), (green, "renewable fraction"))
@@ -225,8 +229,8 @@ class Report:
         ]
         return Section(
             title,
-            "One input is changed at a time, and the site is sized again. Changes are relative: "
-            "a discount rate of 8 % less 25 % is 6 %.",
+            "One input is changed at a time, and the site is sized again. Each change is a "
+            "share of the input's own value, for the discount rate too.",
             Picture(figures.tornado(self.analysis, table), "Tornado chart of net present cost"),
             self._designs("Change", names, table, "The design for each change"),
             Table(["Change", f"NPC [{self.money}]", "LPSP"], kept, "If the design is not changed"),
@@ -278,7 +282,7 @@ class Report:
         if over and self.design["feasible"]:
             text += (
                 " The cheapest design is fitted to one year and keeps no margin. To hold the "
-                "limit in every year, size with a stricter one."
+                "limit in every year, size with a stricter one, or for a larger load."
             )
         rows = [
             [row.year, percent(row.lpsp), number(row.npc), number(row.lcoe), number(row.fuel_l)]

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mgcore.site import resource
@@ -102,20 +101,17 @@ class Tradeoffs:
         rate = min(study.project.discount_rate * (1 + price), 1.0)
         yield "Discount rate", price, case.changed("project", discount_rate=rate)
         load = sign * _LOAD_CHANGE
-        yield "Load", load, _with(case, load=case.load * (1 + load))
+        yield "Load", load, replace(case, load=case.load * (1 + load))
         more, weather = sign * _RESOURCE_CHANGE, self.site.weather
         if case.includes("pv"):
-            yield "PV yield", more, _with(case, pv=case.pv * (1 + more))
+            yield "PV yield", more, replace(case, pv=case.pv * (1 + more))
         if case.includes("wind"):
             windier = weather.assign(wind_speed=weather["wind_speed"] * (1 + more))
-            yield "Wind speed", more, _with(case, wind=resource.wind_output(windier, study.wind)[0])
-
-
-def _with(case: Case, **series: np.ndarray) -> Case:
-    """Other series with the same sizes on offer, so that the recommended design is among them."""
-    other = replace(case, **series)  # type: ignore[arg-type]
-    vars(other)["ranges"] = case.ranges
-    return other
+            yield (
+                "Wind speed",
+                more,
+                replace(case, wind=resource.wind_output(windier, study.wind)[0]),
+            )
 
 
 def _undominated(designs: Sequence[Design], column: str, sign: int) -> pd.DataFrame:
