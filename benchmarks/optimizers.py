@@ -4,13 +4,14 @@ Every figure is a ratio of two timings from this process, each the best of a few
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import joblib
 import numpy as np
 
 import mgcore
+from benchmarks.timing import best_times
 from mgcore.optimize import compare
 from mgcore.optimize.registry import NAMES
 
@@ -18,18 +19,6 @@ RUNS = 30
 POPULATION = 30
 EVALUATIONS = 3000
 LARGE_BATCH = 15_000
-TRIES = 3
-
-
-def best_times(tasks: Sequence[Callable[[], object]], clock: Callable[[], float]) -> list[float]:
-    """The shortest time [s] of each task."""
-    best = [np.inf] * len(tasks)
-    for _ in range(TRIES):
-        for k, task in enumerate(tasks):
-            began = clock()
-            task()
-            best[k] = min(best[k], clock() - began)
-    return best
 
 
 def measure() -> list[tuple[str, float, str]]:
@@ -47,7 +36,7 @@ def measure() -> list[tuple[str, float, str]]:
     rows = []
     for name in NAMES:
         tasks = [partial(campaign, [name]), partial(problem, designs)]
-        whole, batch = best_times(tasks, time.process_time)
+        whole, batch = best_times(tasks)
         bare = batch / LARGE_BATCH * RUNS * EVALUATIONS
         rows.append((f"compare / bare evaluations, {name}", whole / bare, "<= 2"))
 
@@ -57,11 +46,6 @@ def measure() -> list[tuple[str, float, str]]:
         rows.append(("throughput on two cores / one, all algorithms", one / two, ">= 1.7"))
 
     tasks = [partial(campaign, ["eo", "qobo"], runs) for runs in (RUNS, 10 * RUNS)]
-    few, many = best_times(tasks, time.process_time)
+    few, many = best_times(tasks)
     rows.append((f"time per run at {10 * RUNS} runs / at {RUNS}", many / 10 / few, "<= 1.1"))
     return rows
-
-
-if __name__ == "__main__":
-    for what, value, target in measure():
-        print(f"{what:48} {value:6.2f}   target {target}")

@@ -83,8 +83,3 @@ def measure() -> list[tuple[str, float, str]]:
                 "at most 0.1",
             ),
         ]
-
-
-if __name__ == "__main__":
-    for what, ratio, target in measure():
-        print(f"{what}: {ratio:.2f} (target: {target})")

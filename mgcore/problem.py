@@ -1,10 +1,10 @@
 """A sizing problem: a system, its costs and a goal, as a function of the design variables."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import joblib
 import numpy as np
 import pandas as pd
 from numba import njit
@@ -123,9 +123,11 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of every input, which changes whenever a result could."""
-        system = self._system
-        inputs = (system.series, tuple(system.rules), vars(self._costs), tuple(self._scoring))
-        return joblib.hash((inputs, self.variables, self.bounds, self._mapping, self._fixed))
+        system, digest = self._system, hashlib.sha256(repr(self.variables).encode())
+        numbers = (system.series, system.rules, self._scoring, *vars(self._costs).values())
+        for values in map(np.asarray, (*numbers, self.bounds, self._mapping, self._fixed)):
+            digest.update(repr(values.shape).encode() + values.tobytes())
+        return digest.hexdigest()
 
     def _batch(self, designs: ArrayLike) -> np.ndarray:
         names = self.variables

@@ -64,7 +64,7 @@ def strips(columns: Mapping[str, tuple[pd.Series, str]], title: str = "") -> Fig
 
 def sample_day(traces: Traces, date: str) -> Figure:
     """PV, wind, state of charge, diesel and net load through one day, a line per algorithm."""
-    first = 24 * (pd.Timestamp(date).dayofyear - 1)
+    first = 24 * (pd.Timestamp(date).day_of_year - 1)
     labels = ("PV [kW]", "Wind [kW]", "SOC [%]", "Diesel [kW]", "Load − PV − wind\n[kW]")
     figure, axes = panels(5, height=7.5, sharex=True)
     for algorithm, trace in traces.items():

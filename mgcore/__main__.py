@@ -1,0 +1,3 @@
+from mgcore.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,92 @@
+import os
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import mgcore
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+SCOPE = {  # figure and table numbers
+    "ankara_hhho_aoa": ([*range(2, 6), *range(9, 19)], range(1, 11)),
+    "kharga_iaoa": (range(4, 16), [1, 2, 3, 4, "A1"]),
+    "abu_monqar_woa": (range(11, 19), range(1, 4)),
+    "dakhla_eo": (range(3, 16), range(2, 6)),
+    "aswan_qobo": (range(5, 15), range(1, 5)),
+}
+
+
+def python(code, **options):
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+
+
+def test_the_conda_environment_is_in_step():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    first, *listed, last = pip["pip"]
+    assert listed == PROJECT["dependencies"]
+    assert first == "--constraint constraints.txt"
+    assert set(re.findall(r"\w+", last)[1:]) == set(PROJECT["optional-dependencies"])
+    assert f"python={PROJECT['requires-python'].removeprefix('>=')}" in conda
+
+
+def test_every_requirement_is_pinned_to_a_version_that_it_allows():
+    lines = (ROOT / "constraints.txt").read_text().split()
+    pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines)}
+    for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        for requirement in map(Requirement, group):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_wheel_finds_its_own_data_and_notebooks(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    code = (
+        "from mgcore import case_study, reproduce\n"
+        "print(case_study('aswan').name, reproduce.notebooks(['aswan'])[0])"
+    )
+    output = python(code, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
+    assert output.startswith(f"aswan/pv_wind_diesel_battery {tmp_path / 'site/mgcore/_bundled'}")
+
+
+def test_a_second_process_compiles_nothing_and_the_core_stays_light():
+    code = """
+import sys, mgcore
+from numba.core import event
+with event.install_recorder("numba:compile") as compiled:
+    problem = mgcore.case_study("ankara")
+    problem.hourly(mgcore.minimize(problem, algorithm="eo", iterations=2).x)
+print(len(compiled.buffer), {"matplotlib", "pvlib", "IPython", "papermill"} & set(sys.modules))
+"""
+    python(code)
+    assert python(code) == "0 set()\n"
+
+
+def test_public_names():
+    released = "Algorithm InputError Study case_study compare minimize read_load read_runs"
+    assert dir(mgcore) == [*released.split(), "read_weather", "size_site"]
+    assert all(callable(getattr(mgcore, name)) for name in mgcore.__all__)
+
+
+@pytest.mark.parametrize("notebook", SCOPE)
+def test_the_committed_results_cover_the_paper(notebook):
+    figures, tables = SCOPE[notebook]
+    expected = [f"fig{n:02}" for n in figures] + [f"table{n:0>2}" for n in tables]
+    found = [path.name.split("_")[0] for path in (ROOT / "figures" / notebook).iterdir()]
+    assert sorted(name for name in found if name.startswith(("fig", "table"))) == expected
+
+
+def test_every_miss_in_the_committed_scorecard_has_a_cause():
+    card = pd.read_csv(ROOT / "figures/scorecard.csv")
+    assert card.groupby("paper")["basis"].nunique().tolist() == [5] * 5
+    assert card.loc[card["verdict"] != "reproduced", "note"].notna().all()
