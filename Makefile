@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: reproduce test lint unit notebooks lab bench data pin
+
+reproduce: $(READY)  ## every figure, table and the scorecard; NAMES="aswan kharga" picks some
+	$(BIN)/mgcore reproduce $(NAMES) --out figures --in-place
+
+test: lint unit notebooks
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+unit: $(READY)
+	$(BIN)/pytest -q -n 2
+
+notebooks: $(READY)  ## every notebook at a quick budget, against its committed outputs
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	MGCORE_QUICK=1 MGCORE_OUTPUT_DIR="$$scratch" \
+	$(BIN)/pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks/*.ipynb
+
+lab: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab $(LAB_OPTIONS)
+
+bench: $(READY)  ## NAMES="simulator optimizers" picks some
+	$(BIN)/python -m benchmarks $(NAMES)
+
+data: $(READY)  ## fit the unpublished inputs again and write the synthetic years
+	$(BIN)/python -m mgcore.papers.fit $(NAMES)
+
+pin:  ## resolve constraints.txt afresh from pyproject.toml
+	rm -rf .venv && $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[test,dask]"
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mgcore needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[test,dask]"
+	touch $@

@@ -1,0 +1,31 @@
+# conda env create -f environment.yml: the same pinned versions that make installs into .venv.
+name: mgcore
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - cloudpickle>=3.0
+      - ipykernel>=6.29
+      - jinja2>=3.1
+      - joblib>=1.4
+      - jupyterlab>=4.2
+      - matplotlib>=3.9
+      - nbconvert>=7.16
+      - nbformat>=5.10
+      - nbval>=0.11
+      - numba>=0.61
+      - numpy>=2.0
+      - openpyxl>=3.1
+      - pandas>=3.0
+      - papermill>=2.6
+      - pvlib>=0.13
+      - pydantic>=2.8
+      - rainflow>=3.2
+      - scikit-posthocs>=0.11
+      - scipy>=1.15
+      - seaborn>=0.13
+      - tqdm>=4.66
+      - --editable .[test,dask]
