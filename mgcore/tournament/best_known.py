@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from scipy.stats import qmc
 
 from mgcore.bundle import DATA
 from mgcore.papers.case_studies import Paper, paper_names
 from mgcore.problem import Problem
+from mgcore.tournament.measures import RESOLUTION, gap
 from mgcore.tournament.search import THOROUGH, Effort, Found, search
 
 FILE = DATA / "best_known.csv"
@@ -66,26 +68,43 @@ def all_cases() -> dict[str, Case]:
 
 
 def find(problem: Problem, effort: Effort, hint: np.ndarray | None = None) -> Found:
-    """Search, then round the sizes to the best side.
+    return rounded(problem, search(problem, problem.bounds, effort, hint=hint))
 
-    The search ends on the very edge of a constraint, where another processor's last digit could
-    make the design infeasible. Rounding steps back from that edge.
+
+def rounded(problem: Problem, found: Found) -> Found:
+    """The best design with rounded sizes next to ``found``, unless that is measurably worse.
+
+    A search ends on the very edge of a constraint, where another processor's last digit could make
+    the design infeasible. Rounding steps back from that edge. Where two edges meet, one size may
+    have to move much further than another.
     """
-    found = search(problem, problem.bounds, effort, hint=hint)
-    steps = np.array(list(product((-1, 0, 1), repeat=len(found.x)))) * 10.0**-_DECIMALS
-    near = (found.x + steps).round(_DECIMALS).clip(*problem.bounds.T)
+    steps = product((0, -1, 1, -30, 30, -1000, 1000), repeat=len(found.x))
+    near = (found.x + np.array(list(steps)) * 10.0**-_DECIMALS).round(_DECIMALS)
+    near = near.clip(*problem.bounds.T)
     values = problem(near)
+    if gap(values.min(), found.fun) > RESOLUTION / 10:
+        return found
     return Found(near[values.argmin()], float(values.min()), found.evaluations + len(near))
+
+
+def _probe(problem: Problem) -> float:
+    """The mean objective of fixed designs all over the box, which shows a change in the problem.
+
+    Unlike a hash, it tolerates another processor's last digits.
+    """
+    points = qmc.Halton(len(problem.bounds), scramble=False).random(257)[1:]
+    return float(problem(qmc.scale(points, *problem.bounds.T)).mean())
 
 
 def write(problems: Mapping[str, Problem], effort: Effort, file: Path, n_jobs: int = -1) -> None:
     found = Parallel(n_jobs)(delayed(find)(problem, effort) for problem in problems.values())
     rows = [
-        (title, best.fun, best.evaluations, variable, size)
+        (title, best.fun, best.evaluations, _probe(problem), variable, size)
         for (title, problem), best in zip(problems.items(), found, strict=True)
         for variable, size in zip(problem.variables, best.x, strict=True)
     ]
-    table = pd.DataFrame(rows, columns=["problem", "objective", "evaluations", "variable", "size"])
+    columns = ["problem", "objective", "evaluations", "probe", "variable", "size"]
+    table = pd.DataFrame(rows, columns=columns)
     file.write_text(LABEL + table.to_csv(index=False, lineterminator="\n"), encoding="utf-8")
 
 
@@ -94,7 +113,7 @@ def load(
 ) -> tuple[dict[str, Found], list[str]]:
     """The best-known designs by title, and the titles of those that had to be searched anew.
 
-    A stored design stands only if the problem, as it is now, gives it the stored objective.
+    A stored design stands only if the problem, as it is now, gives the stored objective and probe.
     Otherwise the inputs have changed, and a search of this ``effort`` replaces it for this call.
     """
     table = pd.read_csv(file, comment="#")
@@ -105,7 +124,8 @@ def load(
             continue
         x = hints[title] = rows["size"].to_numpy(float).clip(*problem.bounds.T)
         value = float(problem(x))
-        if np.isclose(value, rows["objective"].iloc[0], rtol=1e-9, atol=0):
+        stored = rows[["objective", "probe"]].iloc[0]
+        if np.allclose([value, _probe(problem)], stored, rtol=1e-9, atol=0):
             known[title] = Found(x, value, int(rows["evaluations"].iloc[0]))
     stale = [title for title in problems if title not in known]
     if stale:
@@ -133,6 +153,11 @@ def describe(problems: Mapping[str, Problem], known: Mapping[str, Found]) -> pd.
             "evaluations": best.evaluations,
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("problem")
+
+
+def jump_at_zero(problem: Problem, best: Found) -> float:
+    """The relative rise of the objective when the design's zero sizes become barely positive."""
+    return float(problem(np.maximum(best.x, 10.0**-_DECIMALS)) / best.fun - 1)
 
 
 if __name__ == "__main__":

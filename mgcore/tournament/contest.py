@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,10 +72,12 @@ class Contest:
         table = self.runs["gap"].xs(problem).unstack("algorithm")
         return table[self.labels].clip(lower=RESOLUTION)
 
+    @cached_property
     def medians(self) -> pd.DataFrame:
         """The median of ``gaps``: a row per problem, a column per algorithm."""
         return pd.DataFrame({title: self.gaps(title).median() for title in self.problems}).T
 
+    @cached_property
     def by_problem(self) -> pd.DataFrame:
         """Every measure, with a row per problem and algorithm."""
         groups = self.runs.groupby(["problem", "algorithm"], sort=False)
@@ -82,7 +85,7 @@ class Contest:
 
     def overall(self) -> pd.DataFrame:
         """A row per algorithm: medians over the problems, and shares of all its runs."""
-        table = self.by_problem()
+        table = self.by_problem
         how = {
             name: "median" if name.startswith(("median", "expected")) else "mean" for name in table
         }

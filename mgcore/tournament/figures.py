@@ -73,7 +73,7 @@ def ecdf(contest: Contest, order: Sequence[str]) -> Figure:
 
 def median_gaps(contest: Contest, order: Sequence[str]) -> Figure:
     """The median final gap of each algorithm on each problem."""
-    gaps = 100 * contest.medians()[list(order)].T
+    gaps = 100 * contest.medians[list(order)].T
     text = gaps.map(lambda gap: "0" if gap <= _FLOOR * 1.001 else two_digits(gap))
     text = text.where(_across(contest, "feasible", order) > 0.5, "infeasible")
     figure, (ax,) = panels(height=1.4 + 0.22 * len(order))
@@ -96,7 +96,7 @@ def success(contest: Contest, order: Sequence[str], tolerance: str) -> Figure:
 
 def critical_difference(contest: Contest) -> Figure:
     """Mean ranks, with a bar across each group that the Holm-adjusted tests cannot separate."""
-    medians = contest.medians()
+    medians = contest.medians
     ranks = ranking.leaderboard(contest)["mean_rank"].rename(algorithm_name)
     p = ranking.pairwise_p(medians).rename(index=algorithm_name, columns=algorithm_name)
     figure, (ax,) = panels(height=1.8 + 0.13 * len(ranks))
@@ -125,7 +125,7 @@ def duels(tests: pd.DataFrame) -> Figure:
     mark = _wide(table["outcome"].map({"better": " better", "worse": " worse"}).fillna(""))
     figure, (ax,) = panels(height=1.4 + 0.26 * len(chance))
     text = chance.map("{:.0f}".format) + mark
-    _grid(ax, chance, text, "RdBu", Normalize(0, 100), "Chance of the better run [%]")
+    _grid(ax, chance, text, "RdBu", Normalize(0, 100), "Chance that the first beats the second [%]")
     return figure
 
 
@@ -162,6 +162,7 @@ def stakes(gaps: pd.DataFrame, years: pd.DataFrame) -> Figure:
     ax.set_xscale("symlog", linthresh=1, subs=[2, 5])
     ax.xaxis.set(major_formatter=_PLAIN, minor_formatter=_PLAIN)
     ax.set_xlabel("Above the best-known objective [%]; linear from −1 to 1, logarithmic beyond")
+    ax.tick_params(axis="x", which="both", length=0)
     ax.set_yticks(range(len(gaps)), gaps.index)
     ax.set_ylim(len(gaps) - 0.5, -0.5)
     ax.grid(axis="y", visible=False)
@@ -204,7 +205,7 @@ def _wide(values: pd.Series) -> pd.DataFrame:
 
 
 def _across(contest: Contest, measure: str, order: Sequence[str]) -> pd.DataFrame:
-    return _wide(contest.by_problem()[measure].swaplevel()).loc[list(order)]
+    return _wide(contest.by_problem[measure].swaplevel()).loc[list(order)]
 
 
 def _grid(

@@ -15,7 +15,7 @@ ALPHA = 0.05
 
 def leaderboard(contest: Contest) -> pd.DataFrame:
     """The overall measures, best first: by mean rank of the median gap, then by close successes."""
-    table = stats.friedman(contest.medians())[["mean_rank"]].join(contest.overall())
+    table = stats.friedman(contest.medians)[["mean_rank"]].join(contest.overall())
     return table.sort_values(["mean_rank", "success_0.1%"], ascending=[True, False], kind="stable")
 
 
@@ -88,7 +88,7 @@ def at_home(
 
     ``rivals`` are the algorithms that the paper compares. Equal medians share the better place.
     """
-    medians, rows = stats.with_ties(contest.medians()), {}
+    medians, rows = stats.with_ties(contest.medians), {}
     for title, label in proposed.items():
         gaps = medians.loc[title]
         rows[title] = {

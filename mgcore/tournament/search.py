@@ -16,6 +16,7 @@ Function = Callable[[np.ndarray], np.ndarray]
 _MARGIN = 0.05  # of each side, sampled beyond the bounds and clipped, so faces get points too
 _APART = 0.1  # least distance between two starts, in sides of the box
 _CLOUD, _ELITE = 128, 16  # points in a step of refinement, and those that shape the next step
+_ZOOM_POINTS = 2**12
 _RESTART_RADII = (0.1, 0.03, 0.01, 0.003, 0.001)  # in sides of the box, taken in turn
 
 
@@ -23,13 +24,14 @@ class Effort(NamedTuple):
     sobol_points: int  # a power of two
     starts: int  # refinements from Sobol points
     restarts: int  # refinements from the best design so far
+    zooms: int  # refinements from new Sobol points around it
     steps: int  # the most in one refinement
     simplex_evaluations: int
 
 
-THOROUGH = Effort(2**20, 64, 200, 120, 2000)
-LIGHT = Effort(2**12, 1, 5, 45, 0)
-TOKEN = Effort(2**8, 0, 1, 10, 0)
+THOROUGH = Effort(2**20, 32, 30, 100, 100, 2000)
+LIGHT = Effort(2**12, 1, 5, 0, 45, 0)
+TOKEN = Effort(2**8, 0, 1, 0, 10, 0)
 
 
 class Found(NamedTuple):
@@ -76,6 +78,11 @@ def search(
         _refine(box, start.clip(0, 1), _APART / 10, effort.steps, rng)
     for radius in np.resize(_RESTART_RADII, effort.restarts):
         _refine(box, box.best, radius, effort.steps, rng)
+    for radius in np.resize(_RESTART_RADII, effort.zooms):
+        # A wide cloud slides past narrow notches, so start small ones from dense local samples.
+        offsets = 2 * qmc.Sobol(len(bounds), rng=rng).random(_ZOOM_POINTS) - 1
+        near = (box.best + radius * offsets).clip(0, 1)
+        _refine(box, near[box(near).argmin()], radius / 100, effort.steps, rng)
     if effort.simplex_evaluations:
         optimize.minimize(
             lambda point: box(point[None])[0],
@@ -106,8 +113,9 @@ def _refine(
     covariance = radius**2 * np.eye(len(centre))
     for _ in range(steps):
         cloud = rng.multivariate_normal(centre, covariance, _CLOUD, check_valid="ignore").clip(0, 1)
-        elite = cloud[np.argsort(box(cloud), kind="stable")[:_ELITE]]
+        values = box(cloud)
+        elite = cloud[np.argsort(values, kind="stable")[:_ELITE]]
         moves = elite - centre
         centre, covariance = elite.mean(axis=0), 0.3 * covariance + 0.7 * moves.T @ moves / _ELITE
-        if covariance.trace() < 1e-20:
+        if np.median(values) - values.min() <= 1e-9 * abs(values.min()):
             return

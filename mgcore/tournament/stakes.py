@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from scipy.stats import norm
 
 from mgcore.tournament.best_known import Case
 from mgcore.tournament.contest import Contest
@@ -37,13 +38,21 @@ def other_years(
     return pd.concat(dict(zip(cases, Parallel(n_jobs)(tasks), strict=True)), names=["problem"])
 
 
+def yearly_factors(years: int, seed: int) -> dict[str, np.ndarray]:
+    """Each year's sun and wind relative to the mean: evenly spaced normal quantiles, shuffled.
+
+    So few random draws could have a spread far from ``VARIATION``.
+    """
+    rng, quantiles = np.random.default_rng(seed), norm.ppf((np.arange(years) + 0.5) / years)
+    return {name: 1 + spread * rng.permutation(quantiles) for name, spread in VARIATION.items()}
+
+
 def _resize(case: Case, known: Found, effort: Effort, years: int, seed: int) -> pd.DataFrame:
-    rows = []
+    rows, factors = [], yearly_factors(years, seed)
     for year in range(years):
         same = varied = case.paper.in_another_year(_FIRST_YEAR * (seed + 1) + year)
-        rng = np.random.default_rng([seed, year])
-        for column, deviation in VARIATION.items():
-            varied = varied.scaled(column, rng.normal(1, deviation))
+        for column, factor in factors.items():
+            varied = varied.scaled(column, factor[year])
         for kind, paper in {"same means": same, "varied means": varied}.items():
             problem = paper.problem(case.configuration)
             found = search(problem, problem.bounds, effort, seed=seed, hint=known.x)
@@ -66,8 +75,8 @@ def search_error(
 
 def optimizer_gaps(contest: Contest) -> pd.DataFrame:
     """Median gaps, problems down and algorithms across; NaN where the median run is infeasible."""
-    feasible = contest.by_problem()["feasible"].unstack("algorithm") > 0.5
-    return contest.medians().where(feasible)
+    feasible = contest.by_problem["feasible"].unstack("algorithm") > 0.5
+    return contest.medians.where(feasible)
 
 
 def side_by_side(contest: Contest, winner: str, years: pd.DataFrame) -> pd.DataFrame:

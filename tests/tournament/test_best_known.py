@@ -23,7 +23,7 @@ def test_search_finds_the_global_minimum_on_a_bound_and_counts_its_work():
         seen.append(x)
         return function(x)
 
-    found = search(watched, function.bounds, Effort(2**14, 16, 10, 60, 200))
+    found = search(watched, function.bounds, Effort(2**14, 16, 10, 2, 60, 200))
     points = np.vstack(seen)
     assert found.fun < 1e-9
     assert found.evaluations == len(points)
@@ -63,3 +63,25 @@ def test_sizes_on_a_bound_are_named(cases):
     x = np.array([problem.bounds[0, 1], problem.bounds[1].mean(), 0, problem.bounds[3].mean()])
     row = best_known.describe({"p": problem}, {"p": Found(x, 1.0, 1)}).loc["p"]
     assert (row["on_a_bound"], row["of_these_zero"]) == ("pv_m2, diesel_kw", "diesel_kw")
+
+
+def test_jump_at_zero():
+    def cost(x):  # a fixed charge of 5 for any second component at all
+        return x.sum() + 5 * (x[1] > 0)
+
+    assert best_known.jump_at_zero(cost, Found(np.array([100.0, 0]), 100, 1)) == pytest.approx(0.05)
+    assert best_known.jump_at_zero(cost, Found(np.array([0, 95.0]), 100, 1)) < 1e-8
+
+
+@pytest.mark.parametrize("slope", [40, 1e6])
+def test_rounding_keeps_a_design_feasible_where_two_limits_meet(slope):
+    least = 1.23456784
+
+    def cost(x):
+        return np.where((x[:, 0] >= least) & (x[:, 1] >= slope * x[:, 0]), x.sum(axis=1), 1e9)
+
+    cost.bounds = np.array([[0, 1e7], [0, 1e7]])
+    corner = np.array([least, slope * least])
+    best = best_known.rounded(cost, Found(corner, corner.sum(), 1))
+    assert cost(best.x[None]) == best.fun == pytest.approx(corner.sum(), rel=1e-7)
+    assert (best.x[0] > least) == (slope == 40)

@@ -25,7 +25,7 @@ def test_ecdf_counts_runs_that_never_arrive():
 def test_measures_of_known_runs(scripted):
     runs = [[200, 100.5, 150, 100.05], [300, 120, 110, 100.9], [900, 800, 700, 600]]
     contest = scripted(a=runs)
-    assert contest.by_problem().loc["line", "a"].to_dict() == pytest.approx(
+    assert contest.by_problem.loc["line", "a"].to_dict() == pytest.approx(
         {
             "median_gap": 0.009,
             "success_1%": 2 / 3,

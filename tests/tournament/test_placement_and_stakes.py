@@ -48,6 +48,7 @@ def test_a_duller_year_costs_more(cases, monkeypatch):
     monkeypatch.setattr(stakes, "VARIATION", {"ghi": 0.1})
     years = stakes.other_years({title: cases[title]}, known, TOKEN, years=5, seed=0, n_jobs=1)
     change = years["change"].xs(title).unstack("kind")
-    sun = np.array([np.random.default_rng([0, year]).normal(0, 0.1) for year in range(5)])
+    sun = stakes.yearly_factors(5, seed=0)["ghi"]
+    assert sorted(sun) == pytest.approx([0.872, 0.948, 1, 1.052, 1.128], abs=1e-3)
     assert change["same means"].nunique() == 5
     assert np.corrcoef(sun, change["varied means"] - change["same means"])[0, 1] < -0.9
