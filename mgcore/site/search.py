@@ -34,8 +34,8 @@ class Budget(NamedTuple):
 
 
 FULL = Budget(12, 3000, 32, (0.3, 0.15, 0.1, 0.03))
-SIDE = Budget(4, 1500, 20, (0.3, 0.1))  # for each alternative, point of a front and sensitivity
-QUICK = Budget(2, 500, 16, (0.1,))
+SIDE = Budget(4, 800, 16, (0.3, 0.1))  # for each alternative, point of a front and sensitivity
+QUICK = Budget(2, 300, 16, (0.1,))
 
 
 class _Found(NamedTuple):

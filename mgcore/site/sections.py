@@ -50,14 +50,15 @@ class Report:
             ),
         ]
         text = (
-            f"Costs cover {self.study.project.years} years at a real discount rate of "
+            f"Costs are for a {self.study.project.years}-year project at a real discount rate of "
             f"{limit(self.study.project.discount_rate)}."
         )
         if design.size("diesel"):
             running = (analysis.hourly["diesel"] > 0).to_numpy(int)
+            starts = int((np.diff(running, prepend=0) > 0).sum())
             text += (
                 f" The generator runs {running.sum():,} hours a year by {NAMES[design.dispatch]}, "
-                f"and starts {(np.diff(running, prepend=0) > 0).sum():,} times."
+                f"with {starts:,} start{'s' * (starts != 1)}."
             )
         if assumed := sum(
             p.unit.startswith(f"{self.money}/") and bool(p.value) and not p.given
