@@ -156,8 +156,9 @@ def describe(problems: Mapping[str, Problem], known: Mapping[str, Found]) -> pd.
 
 
 def jump_at_zero(problem: Problem, best: Found) -> float:
-    """The relative rise of the objective when the design's zero sizes become barely positive."""
-    return float(problem(np.maximum(best.x, 10.0**-_DECIMALS)) / best.fun - 1)
+    """The relative rise of the NPC when the design's zero sizes become barely positive."""
+    before, after = problem.evaluate([best.x, np.maximum(best.x, 10.0**-_DECIMALS)])["npc"]
+    return after / before - 1
 
 
 if __name__ == "__main__":

@@ -125,7 +125,7 @@ def duels(tests: pd.DataFrame) -> Figure:
     mark = _wide(table["outcome"].map({"better": " better", "worse": " worse"}).fillna(""))
     figure, (ax,) = panels(height=1.4 + 0.26 * len(chance))
     text = chance.map("{:.0f}".format) + mark
-    _grid(ax, chance, text, "RdBu", Normalize(0, 100), "Chance that the first beats the second [%]")
+    _grid(ax, chance, text, "RdBu", Normalize(0, 100), "Chance of beating the rival [%]")
     return figure
 
 

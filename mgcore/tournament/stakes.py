@@ -65,10 +65,15 @@ def _resize(case: Case, known: Found, effort: Effort, years: int, seed: int) -> 
 def search_error(
     cases: Mapping[str, Case], known: Mapping[str, Found], effort: Effort, seed: int
 ) -> float:
-    """The largest gap that a search of this ``effort`` leaves on the stored years, with no hint."""
+    """The largest error of the search of ``other_years``, where the answer is known.
+
+    It goes the other way: from another year's optimum to that of the stored year.
+    """
     gaps = []
     for title, case in cases.items():
-        found = search(case.problem, case.problem.bounds, effort, seed=seed)
+        other = case.paper.in_another_year(_FIRST_YEAR).problem(case.configuration)
+        hint = search(other, other.bounds, effort, seed=seed, hint=known[title].x).x
+        found = search(case.problem, other.bounds, effort, seed=seed, hint=hint)
         gaps.append(abs(float(gap(found.fun, known[title].fun))))
     return max(gaps)
 

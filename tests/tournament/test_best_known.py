@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,11 +68,13 @@ def test_sizes_on_a_bound_are_named(cases):
 
 
 def test_jump_at_zero():
-    def cost(x):  # a fixed charge of 5 for any second component at all
-        return x.sum() + 5 * (x[1] > 0)
+    def evaluate(designs):  # a fixed charge of 5 for any second component at all
+        return pd.DataFrame({"npc": [x.sum() + 5 * (x[1] > 0) for x in designs]})
 
-    assert best_known.jump_at_zero(cost, Found(np.array([100.0, 0]), 100, 1)) == pytest.approx(0.05)
-    assert best_known.jump_at_zero(cost, Found(np.array([0, 95.0]), 100, 1)) < 1e-8
+    def jump(*x):
+        return best_known.jump_at_zero(SimpleNamespace(evaluate=evaluate), Found(np.array(x), 0, 1))
+
+    assert (jump(100, 0), jump(0, 95)) == pytest.approx((0.05, 0), abs=1e-8)
 
 
 @pytest.mark.parametrize("slope", [40, 1e6])
