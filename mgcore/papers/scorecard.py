@@ -113,7 +113,13 @@ class Scorecard:
                     self.add(item, name, printed, ours, basis, tolerance, cause=cause)
 
     def optimum(
-        self, item: str, rows: pd.DataFrame, ours: pd.DataFrame, cost: str, cause: str = ""
+        self,
+        item: str,
+        rows: pd.DataFrame,
+        ours: pd.DataFrame,
+        cost: str,
+        cause: str = "",
+        note: str = "",
     ) -> None:
         """Compare the lowest ``cost`` among our feasible designs and among the published "
         "``rows``."""
@@ -125,10 +131,8 @@ class Scorecard:
         best = ours.loc[ours["objective"].idxmin(), cost]
         again = published.simulate(self.paper, theirs).iloc[0]
         limits = "meets" if again["feasible"] else "breaks"
-        note = (
-            f"On our inputs the paper's best design gives {again[cost]:.6g} and {limits} the "
-            "limits."
-        )
+        note += f" On our inputs the paper's best design gives {again[cost]:.7g}"
+        note += f" and {limits} the limits."
         if not cause:
             cheaper = "The search finds a cheaper design under the assumed limits and bounds."
             cause = cheaper if best < printed else _INPUTS_DIFFER

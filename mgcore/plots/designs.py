@@ -99,7 +99,10 @@ def parity(
     for ax, quantity in zip(axes, quantities, strict=True):
         label, factor = QUANTITIES[quantity]
         x, y = published[quantity] * factor, simulated[quantity] * factor
-        for held, name, face in ((False, "Fitted", "none"), (True, "Held out", "#0072B2")):
+        for held, name, face in (
+            (False, "Odd rows, for the fit", "none"),
+            (True, "Even rows, held out", "#0072B2"),
+        ):
             rows = published["held_out"] == held
             ax.plot(x[rows], y[rows], "o", color="#0072B2", mfc=face, ms=5, label=name)
         span = np.array([min(x.min(), y.min()), max(x.max(), y.max())])

@@ -22,7 +22,7 @@ def stack_flows(axes: Axes, flows: pd.DataFrame) -> None:
     for names, sign in ((SUPPLY, 1), (SURPLUS, -1)):
         base = np.zeros(len(flows))
         for name in names:
-            if flows[name].any():
+            if name in flows and flows[name].max() > 1e-9:
                 top = base + sign * flows[name].to_numpy()
                 band = axes.stairs(top, edges, baseline=base, fill=True, linewidth=0)
                 band.set(color=COLOURS[name], label=LABELS[name])

@@ -39,6 +39,7 @@ def convergence(experiments: Mapping[str, Histories], unit: str = "USD") -> Figu
         for label, runs in histories.items():
             median_band(ax, np.arange(runs.shape[1]), gap_percent(runs, best), label)
         value = f"{best:,.0f}" if best >= 1000 else f"{best:.5g}"
+        title = title.replace("pv_", "PV_").replace("_", "/")  # a configuration's name
         ax.set(title=f"{title}: best {value} {unit}", xlabel="Iteration", ylabel=GAP, yscale="log")
     legend_below(figure)
     return figure

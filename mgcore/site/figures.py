@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mgcore.costs.table import KINDS
+from mgcore.plots.operation import stack_flows
 from mgcore.plots.style import COLOURS, LABELS, legend_below, panels
 from mgcore.site import wording
 from mgcore.site.sizing import Analysis
@@ -64,18 +65,7 @@ def week(analysis: Analysis, first: int) -> Figure:
     stored = bool(analysis.design.size("battery"))
     figure, rows = panels(1 + stored, 1, 4.2, sharex=True, height_ratios=(3, 1)[: 1 + stored])
     hours, edges = analysis.hourly.iloc[first : first + WEEK], np.arange(WEEK + 1)
-    for names, sign in (
-        (("pv", "wind", "diesel", "discharge", "unmet"), 1),
-        (("charge", "dump"), -1),
-    ):
-        base = np.zeros(WEEK)
-        for name in names:
-            if hours[name].max() > 1e-9:
-                top = base + sign * hours[name].to_numpy()
-                rows[0].stairs(top, edges, baseline=base, fill=True, **_filled(name))
-                base = top
-    rows[0].stairs(hours["load"], edges, baseline=None, color=_INK, linewidth=1.2, label="Load")
-    rows[0].use_sticky_edges = False
+    stack_flows(rows[0], hours.reset_index(drop=True))
     _label(rows[0], "The worst week", "", "Power [kW]")
     if stored:
         rows[1].plot(edges[1:], 100 * hours["soc"], color=COLOURS["battery"])
