@@ -28,8 +28,9 @@ lab: $(READY)
 bench: $(READY)  ## NAMES="simulator optimizers" picks some
 	$(BIN)/python -m benchmarks $(NAMES)
 
-data: $(READY)  ## fit the unpublished inputs again and write the synthetic years
+data: $(READY)  ## fit the unpublished inputs again, then find the best-known designs
 	$(BIN)/python -m mgcore.papers.fit $(NAMES)
+	$(BIN)/python -m mgcore.tournament.best_known
 
 pin:  ## resolve constraints.txt afresh from pyproject.toml
 	rm -rf .venv && $(PYTHON) -m venv .venv

@@ -22,14 +22,16 @@ def plain_totals(size: np.ndarray, series: np.ndarray, rules: Rules) -> tuple[fl
     max_charge, max_discharge = battery * rules.charge_rate, battery * rules.discharge_rate
     if rules.converter_limits_battery:
         max_charge, max_discharge = min(max_charge, converter), min(max_discharge, converter)
+    per_charge, per_discharge = 1 / rules.charge_efficiency, 1 / rules.discharge_efficiency
     made = burnt = charged = discharged = dumped = unmet = running = short = gaps = 0.0
     for t in range(len(series)):
-        energy = max(energy * (1 - rules.self_discharge), floor)
+        if rules.self_discharge > 0:
+            energy = max(energy * (1 - rules.self_discharge), floor)
         can_give = min((energy - floor) * rules.discharge_efficiency, max_discharge)
-        can_take = min((top - energy) / rules.charge_efficiency, max_charge)
+        can_take = min((top - energy) * per_charge, max_charge)
         deficit = series[t, 0] - pv * series[t, 1] - wind * series[t, 2]
         need = deficit if rules.before_battery else deficit - can_give
-        if need > 0:
+        if need > 0 and rules.biomass_kw_per_unit > 0:
             biomass = min(need, biomass_size * rules.biomass_kw_per_unit)
             need, deficit, burnt = need - biomass, deficit - biomass, burnt + biomass
         if rating > 0 and need > max(rating * rules.start_threshold, NEGLIGIBLE_KW):
@@ -40,7 +42,7 @@ def plain_totals(size: np.ndarray, series: np.ndarray, rules: Rules) -> tuple[fl
             deficit, made, running = deficit - output, made + output, running + 1
         if deficit > 0:
             given = min(deficit, can_give)
-            energy -= given / rules.discharge_efficiency
+            energy -= given * per_discharge
             discharged += given
             gaps += deficit > NEGLIGIBLE_KW
             if deficit - given > NEGLIGIBLE_KW:

@@ -49,8 +49,3 @@ def measure() -> list[tuple[str, float, str]]:
         (f"sizing: worst of {SEEDS} seeds above 100 × the budget [%]", worst_gap(), "<= 0.1"),
         ("sizing: files to report [s]", seconds_to_report(), "< 60"),
     ]
-
-
-if __name__ == "__main__":
-    for what, value, target in measure():
-        print(f"{what:56} {value:7.3f}   target {target}")
