@@ -75,7 +75,7 @@ def read(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, comment="#", dtype=float)
 
 
-def with_own_data(year: pd.DataFrame, weather: Source, load: Source) -> pd.DataFrame:
+def with_own_data(year: pd.DataFrame, weather: Any, load: Any) -> pd.DataFrame:
     """``year`` with its weather, its load or both replaced by files or by what the readers return.
 
     ``attrs`` gains ``own`` (the replaced columns), ``notes`` and ``wind_height`` [m].
