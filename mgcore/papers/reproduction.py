@@ -52,6 +52,7 @@ class Reproduction(Article):
         self.published = published.designs(self.paper)
         self.names = self.published.apply(row_name, axis=1)
         self.card = Scorecard(self.paper)
+        self._cautions = {"This was a quick run, too short to judge by."} if self.quick else set()
         self.reserve_verdict()
         for note in self.paper.year.attrs.get("notes", ()):
             print(note)
@@ -83,6 +84,8 @@ class Reproduction(Article):
         groups = runs.results.groupby("algorithm", sort=False)
         rows = runs.results.loc[groups["fun"].idxmin()].set_index("algorithm")
         best = published.simulate(paper or self.paper, rows, cost_shares=True)
+        if not best["feasible"].any():
+            self._cautions.add("No design met the limits in a search, so its best breaks them.")
         return best.join(groups[["seconds", "nfev"]].mean())
 
     def rows_of(self, configuration: str) -> pd.DataFrame:
@@ -161,8 +164,11 @@ class Reproduction(Article):
             if own
             else "The hourly inputs are synthetic: the paper did not publish its own."
         )
-        warning = " **This was a quick run, too short to judge optimizers.**" if self.quick else ""
-        lines = [*findings, f"{counts} {inputs}{warning}"]
+        lines = [
+            *(f"**{text}**" for text in sorted(self._cautions)),
+            *findings,
+            f"{counts} {inputs}",
+        ]
         self.give_verdict("\n".join(f"- {line}" for line in lines))
 
 
