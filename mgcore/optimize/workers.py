@@ -117,7 +117,7 @@ def _connected(client: Any) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "Running on a cluster needs dask.distributed: pip install 'mgcore[dask]'."
+            "Running on a cluster needs mgcore's dask extra: pip install distributed."
         ) from None
     if isinstance(client, Client):
         yield client

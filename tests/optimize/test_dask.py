@@ -74,5 +74,5 @@ def test_a_wrong_client_or_a_missing_package(problem, quietly, monkeypatch):
     with pytest.raises(InputError, match="Dask client or a scheduler address"):
         quietly(problem, "eo", client=8786)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"mgcore\[dask\]"):
+    with pytest.raises(InputError, match="dask extra: pip install distributed"):
         quietly(problem, "eo", client="any address")
