@@ -1,7 +1,6 @@
 """How the time and memory of reading a file grow with its length, on synthetic files."""
 
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import best_times
 from mgcore import InputError
 from mgcore.readers import read_load, read_weather
 from mgcore.readers.files import MAX_ROWS
@@ -25,15 +25,6 @@ def _write(path: Path, years: int, minutes: int, weather: bool = False) -> Path:
         columns = {"GHI": 900 * sun * random, "Temp": 30 * random, "Wind": 9 * random}
     pd.DataFrame({"time": stamps.astype(str), **columns}).round(2).to_csv(path, index=False)
     return path
-
-
-def _seconds(call: Callable[[], object], repeats: int = 2) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def _peak_bytes(call: Callable[[], object]) -> int:
@@ -60,16 +51,17 @@ def measure() -> list[tuple[str, float, str]]:
             n: partial(read_weather, _write(folder / f"w{n}.csv", n, 30, True)) for n in (1, 10)
         }
         (folder / "over.csv").write_text("2011-01-01 00:00,100.25\n" * (MAX_ROWS + 1))
-        ten_years = _seconds(load[10], 1)
+        tasks = [*load.values(), *weather.values(), partial(_refuse, folder / "over.csv")]
+        one_year, ten_years, weather_one, weather_ten, refusal = best_times(tasks, tries=2)
         return [
             (
                 "Load, time per row: 10 years of 5-minute rows against 1",
-                ten_years / 10 / _seconds(load[1]),
+                ten_years / 10 / one_year,
                 "at most 1.5",
             ),
             (
                 "Weather, time per row: 10 years of 30-minute rows against 1",
-                _seconds(weather[10]) / 10 / _seconds(weather[1]),
+                weather_ten / 10 / weather_one,
                 "at most 1.5",
             ),
             (
@@ -79,7 +71,7 @@ def measure() -> list[tuple[str, float, str]]:
             ),
             (
                 "Time to refuse an oversized file against reading 10 years of 5-minute rows",
-                _seconds(partial(_refuse, folder / "over.csv")) / ten_years,
+                refusal / ten_years,
                 "at most 0.1",
             ),
         ]
