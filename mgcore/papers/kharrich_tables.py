@@ -55,8 +55,7 @@ def npc_from_renewable_fraction(
 
 
 def fit_constants(paper: Paper, rows: pd.DataFrame, interest: float | None = None) -> pd.Series:
-    """The ``constants`` that best give the NPC of the rows not held out; ``interest`` may be "
-    "fixed."""
+    """The ``constants`` that best give the NPC of the odd rows; ``interest`` may be fixed."""
     start = pd.Series({"pv_yield": 500, "wind_yield": 200, "pv_peak": 0.25, "interest": 0.05})
     free = start.index if interest is None else start.index.drop("interest")
     rows = rows[~rows["held_out"]]

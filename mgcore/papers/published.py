@@ -66,7 +66,7 @@ def designs(paper: Paper) -> pd.DataFrame:
     return rows.assign(held_out=rows.groupby("configuration").cumcount() % 2 == 1)
 
 
-def simulate(paper: Paper, rows: pd.DataFrame, *, cost_shares: bool = False) -> pd.DataFrame:
+def simulate(paper: Paper, rows: pd.DataFrame) -> pd.DataFrame:
     """Every quantity that the papers print, for each complete design in ``rows``."""
     problem = paper.problem_of(list(paper.parameters["variables"]))
     sizes = rows.reindex(columns=problem.variables, fill_value=0.0).dropna()
@@ -77,7 +77,7 @@ def simulate(paper: Paper, rows: pd.DataFrame, *, cost_shares: bool = False) -> 
     # Like their LPSP, the Kharrich papers' availability gives no credit for the battery.
     more["availability"] = 1 - result["lpsp"] - result["discharge_kwh"] / paper.model[0].load_kwh
     more["fuel_cost"] = result["fuel_l"] * paper.parameters["costs"].get("fuel_price", np.nan)
-    if cost_shares or "capital_share" in rows:
+    if "capital_share" in rows:
         more |= _cost_shares(problem, sizes)
     return pd.concat([result, pd.DataFrame(more)], axis=1).reindex(rows.index)
 

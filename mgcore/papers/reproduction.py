@@ -83,7 +83,7 @@ class Reproduction(Article):
         """Each algorithm's best design with all its indicators, and its mean time and effort."""
         groups = runs.results.groupby("algorithm", sort=False)
         rows = runs.results.loc[groups["fun"].idxmin()].set_index("algorithm")
-        best = published.simulate(paper or self.paper, rows, cost_shares=True)
+        best = published.simulate(paper or self.paper, rows)
         if not best["feasible"].any():
             self._cautions.add("No design met the limits in a search, so its best breaks them.")
         return best.join(groups[["seconds", "nfev"]].mean())
@@ -104,8 +104,7 @@ class Reproduction(Article):
         return {label: problem.breakdown(design) for label, design in best.iterrows()}
 
     def rank(self, item: str, experiments: Mapping[str, Comparison]) -> tuple[pd.DataFrame, ...]:
-        """Score the claim that the paper's algorithm wins; save the Friedman and Wilcoxon "
-        "tables."""
+        """Score the claim that the paper's algorithm wins; save the tables of both tests."""
         champion, friedman, wilcoxon = self.algorithms[0], {}, {}
         for label, runs in experiments.items():
             table = stats.by_run(runs.results)
@@ -143,8 +142,8 @@ class Reproduction(Article):
         say(f"{self.card.held('held_out')} held-out values lie within tolerance.")
         return self.card.by_quantity("held_out")
 
-    def describe(self, column: str, unit: str, factor: float = 1.0) -> None:
-        values = self.paper.year[column] * factor
+    def describe(self, column: str, unit: str) -> None:
+        values = self.paper.year[column]
         say(f"Mean {values.mean():.4g} {unit}, from {values.min():.4g} to {values.max():.4g}.")
 
     def finish(self, *findings: str) -> None:
@@ -152,10 +151,9 @@ class Reproduction(Article):
         card, budget = self.card, self.budget()
         card.write(self.folder / "scorecard.csv")
         counts = (
-            f"**Scorecard.** Checks that hold: arithmetic {card.held('arithmetic')}, held-out "
-            "values "
-            f"{card.held('held_out')}, optima {card.held('optimum')}, claims to win "
-            f"{card.held('ranking')} ({budget['runs']} runs, seed {budget['seed']})."
+            f"**Scorecard.** Checks that hold: arithmetic {card.held('arithmetic')}, "
+            f"held-out values {card.held('held_out')}, optima {card.held('optimum')}, "
+            f"claims to win {card.held('ranking')} ({budget['runs']} runs, seed {budget['seed']})."
         )
         own = self.paper.year.attrs.get("own")
         inputs = (

@@ -52,8 +52,7 @@ class Scorecard:
         cause: str = _INPUTS_DIFFER,
         note: str = "",
     ) -> None:
-        """Compare two numbers. ``cause`` is recorded if they lie further apart than "
-        "``tolerance``."""
+        """Compare two numbers. ``cause`` is recorded if they differ by over ``tolerance``."""
         holds = abs(reproduced - printed) <= tolerance
         if basis == "fitted":
             note = f"{note} Used in a fit, so no evidence of reproduction."
@@ -102,10 +101,8 @@ class Scorecard:
             cause = (causes or {}).get(quantity, _INPUTS_DIFFER)
             for index, row in rows.dropna(subset=quantity).iterrows():
                 name, printed = f"{quantity}: {row_name(row)}", row[quantity]
-                basis, ours = (
-                    "fitted" if fitted[index] else "held_out",
-                    simulated.at[index, quantity],
-                )
+                basis = "fitted" if fitted[index] else "held_out"
+                ours = simulated.at[index, quantity]
                 if pd.isna(ours):
                     self.unchecked(item, name, basis, "A size of this design is lost.", printed)
                 else:
@@ -121,8 +118,7 @@ class Scorecard:
         cause: str = "",
         note: str = "",
     ) -> None:
-        """Compare the lowest ``cost`` among our feasible designs and among the published "
-        "``rows``."""
+        """Compare the ``cost`` of our best design with the lowest in the published ``rows``."""
         theirs = rows.loc[[rows[cost].idxmin()]]
         name, printed = f"best {cost}: {theirs['configuration'].item()}", theirs[cost].item()
         if not ours["feasible"].any():

@@ -51,8 +51,7 @@ def _load(
 
 
 def year_statistics(year: pd.DataFrame) -> pd.DataFrame:
-    """Extremes and means of each column: over the year, by month (from 1) and by hour of the "
-    "day."""
+    """Extremes and means of each column: over the year, by month (from 1) and by hour."""
     times = pd.date_range("2018-01-01", periods=len(year), freq="h")
     months, hours = year.groupby(times.month).mean(), year.groupby(times.hour).mean()
     table = year.agg(["min", "mean", "max"]).T.rename_axis("series")
